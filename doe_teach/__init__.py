@@ -1,0 +1,64 @@
+"""The library under the doe_teach course in the design of experiments."""
+
+from doe_teach import datasets
+from doe_teach.core.checks import DesignError
+from doe_teach.files.read import read_table
+from doe_teach.files.two_way import from_two_way
+from doe_teach.files.write import save_table
+from doe_teach.methods.additivity import nonadditivity_test
+from doe_teach.methods.anova import anova
+from doe_teach.methods.arrays import array_anova, interaction_columns, orthogonal_array
+from doe_teach.methods.compare import compare_means
+from doe_teach.methods.estimates import predict_mean
+from doe_teach.methods.hypothesis import linear_hypothesis
+from doe_teach.methods.latin import check_latin, latin_square
+from doe_teach.methods.missing import iterate_missing_plots, missing_plots
+from doe_teach.methods.perron import weight_conditions
+from doe_teach.methods.plans import (
+    plan_array,
+    plan_blocks,
+    plan_factorial,
+    plan_graeco_latin,
+    plan_latin,
+    plan_randomized,
+)
+from doe_teach.methods.power import anova_power, replicates_needed
+from doe_teach.methods.randomization import randomization_test
+from doe_teach.methods.squares import finite_field, orthogonal_squares
+from doe_teach.methods.trend import page_test
+from doe_teach.methods.weights import decompose, is_defining
+
+__all__ = [
+    "DesignError",
+    "anova",
+    "anova_power",
+    "array_anova",
+    "check_latin",
+    "compare_means",
+    "datasets",
+    "decompose",
+    "finite_field",
+    "from_two_way",
+    "interaction_columns",
+    "is_defining",
+    "iterate_missing_plots",
+    "latin_square",
+    "linear_hypothesis",
+    "missing_plots",
+    "nonadditivity_test",
+    "orthogonal_array",
+    "orthogonal_squares",
+    "page_test",
+    "plan_array",
+    "plan_blocks",
+    "plan_factorial",
+    "plan_graeco_latin",
+    "plan_latin",
+    "plan_randomized",
+    "predict_mean",
+    "randomization_test",
+    "read_table",
+    "replicates_needed",
+    "save_table",
+    "weight_conditions",
+]

@@ -1,0 +1,1 @@
+"""Checked input, the least-squares engine and result tables. Imports nothing above it."""

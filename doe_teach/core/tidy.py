@@ -1,0 +1,182 @@
+"""From a tidy table, one row to a plot, to checked factors and a checked response."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from doe_teach.core.checks import Array, DesignError, check_squarable, listing, quoted
+
+MAX_ROWS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """A classification of the plots: plot n has the level ``levels[codes[n]]``."""
+
+    name: Hashable
+    levels: pd.Index
+    codes: Array
+
+    def take(self, keep: Array) -> "Factor":
+        """The factor on some of the plots, without the levels that then go unused."""
+        codes = self.codes[keep]
+        used = np.bincount(codes, minlength=len(self.levels)) > 0
+        return Factor(self.name, self.levels[used], (np.cumsum(used) - 1)[codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Plots:
+    """A response (NaN for a lost plot), its factors, and each plot's position in the table."""
+
+    y: Array
+    factors: tuple[Factor, ...]
+    positions: Array
+
+    def observed(self) -> "Plots":
+        """The plots that have a response. Every factor must still have two levels."""
+        keep = ~np.isnan(self.y)
+        factors = tuple(factor.take(keep) for factor in self.factors)
+        for factor in factors:
+            if len(factor.levels) < 2:
+                raise DesignError(
+                    f"Column {factor.name!r} has only one level with a response "
+                    f"({quoted(factor.levels[0])}), so there is nothing to compare. "
+                    "Leave it out, or add data."
+                )
+        return Plots(self.y[keep], factors, self.positions[keep])
+
+    def lost_levels(self) -> list[str]:
+        """The levels whose every plot is lost, in words."""
+        seen = ~np.isnan(self.y)
+        return [
+            f"{f.name}={level}"
+            for f in self.factors
+            for level in f.levels[np.bincount(f.codes[seen], minlength=len(f.levels)) == 0]
+        ]
+
+
+def cell_name(factors: Sequence[Factor], codes: Iterable[int]) -> str:
+    parts = (f"{f.name}={f.levels[code]}" for f, code in zip(factors, codes, strict=True))
+    return f"({', '.join(parts)})"
+
+
+def check_table(data: Any) -> None:
+    if not isinstance(data, pd.DataFrame):
+        raise DesignError(
+            f"data must be a DataFrame, one row to a plot, not {type(data).__name__}."
+        )
+    if data.empty:
+        raise DesignError("The table is empty; it needs one row for each plot.")
+    if len(data) > MAX_ROWS:
+        raise DesignError(f"The table has {len(data):,} rows; the limit is {MAX_ROWS:,}.")
+
+
+def column(data: pd.DataFrame, name: Any) -> pd.Series:
+    if not isinstance(name, Hashable) or name not in data.columns:
+        valid = listing(map(quoted, data.columns), 40)
+        raise DesignError(f"There is no column {name!r}. The columns are {valid}.")
+    values = data[name]
+    if isinstance(values, pd.DataFrame):
+        raise DesignError(f"Several columns are called {name!r}; give each its own name.")
+    return values
+
+
+def read_plots(data: pd.DataFrame, response: Hashable, names: Sequence[Hashable]) -> Plots:
+    """Check the table and code its factors. Lost plots are kept if their labels are known."""
+    check_table(data)
+    y = _response(column(data, response))
+    factors = [_factor(column(data, name)) for name in names]
+    if len({response, *names}) <= len(names):
+        used = listing(map(quoted, [response, *names]))
+        raise DesignError(f"A column is used twice in {used}; give each role its own column.")
+    keep = np.ones(len(y), dtype=bool)
+    for factor in factors:
+        keep &= factor.codes >= 0
+        unlabelled = (factor.codes < 0) & ~np.isnan(y)
+        if unlabelled.any():
+            raise DesignError(
+                f"Column {factor.name!r} has no label in row {listing(data.index[unlabelled])}. "
+                "Fill it in, or remove the row."
+            )
+    return Plots(y[keep], tuple(factor.take(keep) for factor in factors), np.flatnonzero(keep))
+
+
+def _response(values: pd.Series) -> Array:
+    name = f"The response {values.name!r}"
+    if values.dtype.kind in "mMc":
+        raise DesignError(f"{name} holds {values.dtype} values; it must hold real numbers.")
+    if values.dtype.kind not in "biuf":
+        typed = values.astype(object)
+        values = pd.to_numeric(typed, errors="coerce")
+        text = typed[(values.isna() & typed.notna()).to_numpy()]
+        if len(text):
+            found = listing((f"{value!r} in row {row}" for row, value in text.items()), 5)
+            raise DesignError(f"{name} has text: {found}. Correct it; a lost plot is NaN.")
+    y = values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    if np.isinf(y).any():
+        rows = listing(values.index[np.isinf(y)])
+        raise DesignError(f"{name} is infinite in row {rows}. Correct it; a lost plot is NaN.")
+    if np.isnan(y).all():
+        raise DesignError(f"{name} has no values: every plot is missing (NaN).")
+    check_squarable(name, y)
+    return y
+
+
+def _factor(values: pd.Series) -> Factor:
+    """Levels come in a categorical's own order, and otherwise sorted."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return Factor(values.name, values.cat.categories, values.cat.codes.to_numpy(np.intp))
+    try:
+        codes, levels = pd.factorize(values)
+    except TypeError:
+        raise DesignError(f"Column {values.name!r} must hold labels: text or numbers.") from None
+    try:
+        order = levels.argsort()
+    except TypeError:
+        order = levels.astype(str).argsort()
+    return Factor(values.name, levels[order], np.append(np.argsort(order), -1)[codes])
+
+
+def cross(factors: Sequence[Factor]) -> Array:
+    """Number the combinations of levels that occur, from 0, without building the whole grid."""
+    cell = factors[0].codes
+    for factor in factors[1:]:
+        cell = pd.factorize(cell * len(factor.levels) + factor.codes, sort=True)[0]
+    return cell
+
+
+def check_one_plot_per_cell(factors: Sequence[Factor]) -> None:
+    cell = cross(factors)
+    counts = np.bincount(cell)[cell]
+    if counts.max() > 1:
+        n = int(counts.argmax())
+        raise DesignError(
+            f"The cell {cell_name(factors, [f.codes[n] for f in factors])} has {counts[n]} plots, "
+            "and this method needs one to a cell. Check the labels, or use doe.anova."
+        )
+
+
+def block_table(
+    data: pd.DataFrame, response: Hashable, treatment: Hashable, block: Hashable
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """A complete table with treatments as rows and blocks as columns, and notes on it."""
+    planned = read_plots(data, response, [treatment, block])
+    plots = planned.observed()
+    rows, columns = plots.factors
+    check_one_plot_per_cell(plots.factors)
+    m, r = len(rows.levels), len(columns.levels)
+    if len(plots.y) < m * r:
+        j = int(np.bincount(columns.codes).argmin())
+        i = np.setdiff1d(np.arange(m), rows.codes[columns.codes == j])[0]
+        raise DesignError(
+            f"The cell {cell_name(plots.factors, (i, j))} is missing, and this test needs every "
+            "treatment in every block. Drop that block, or use doe.anova."
+        )
+    y = np.empty((m, r))
+    y[rows.codes, columns.codes] = plots.y
+    lost = planned.lost_levels()
+    notes = (f"Left out, having no response at all: {listing(lost)}.",) if lost else ()
+    return pd.DataFrame(y, rows.levels.rename(treatment), columns.levels.rename(block)), notes
