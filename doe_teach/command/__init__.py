@@ -1,0 +1,1 @@
+"""The `doe-teach` command: start the course, copy it, export slides."""

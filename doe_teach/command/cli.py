@@ -1,0 +1,79 @@
+"""The command line."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from doe_teach.command import course
+from doe_teach.core.checks import DesignError
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="doe-teach",
+        description="Open the course in JupyterLab. Options that are not listed here, such as "
+        "--no-browser or --port=8890, go to JupyterLab.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--dir",
+        type=Path,
+        help="the folder to work in; missing lessons are copied there (default: the checkout's "
+        "notebooks, or else doe-teach-course in your home folder)",
+    )
+    return parser
+
+
+def _commands(parser: argparse.ArgumentParser) -> None:
+    commands = parser.add_subparsers(dest="command")
+    init = commands.add_parser("init", help="copy the lessons to a folder, and stop")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    slides = commands.add_parser("slides", help="export lessons or notebooks as reveal.js decks")
+    slides.add_argument("lessons", nargs="*", metavar="LESSON", help="a number, or a notebook")
+    slides.add_argument("--output", type=Path, default=Path("slides"), help="default: slides")
+    slides.add_argument("--hide-code", action="store_true", help="show only text and results")
+    slides.add_argument(
+        "--offline", action="store_true", help="put reveal.js and MathJax, from npm, beside them"
+    )
+
+
+def open_lab(folder: Path | None, options: list[str]) -> int:
+    if folder is None and course.IN_CHECKOUT:
+        folder = course.SOURCE
+        print(f"Opening the checkout's notebooks, kept as they are, in {folder}")
+    else:
+        folder = (folder or Path.home() / "doe-teach-course").expanduser().resolve()
+        course.copy_course(folder)
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in options:
+        print("You are root, as in many containers, so JupyterLab gets --allow-root.")
+        options = [*options, "--allow-root"]
+    start = f"--LabApp.default_url=/lab/tree/{course.lessons()[0].name}"
+    command = [sys.executable, "-P", "-m", "jupyterlab", start, *options]
+    sys.stdout.flush()
+    os.chdir(folder)
+    if os.name == "posix":
+        os.execv(command[0], command)
+    return subprocess.call(command)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments, parser = sys.argv[1:] if arguments is None else arguments, _parser()
+    try:
+        if not arguments or (arguments[0].startswith("-") and not {"-h", "--help"} & {*arguments}):
+            known, options = parser.parse_known_args(arguments)
+            return open_lab(known.dir, options)
+        _commands(parser)
+        given = parser.parse_args(arguments)
+        if given.command == "init":
+            course.copy_course(given.folder.expanduser().resolve())
+        else:
+            from doe_teach.command.slides import export  # nbconvert is slow to import
+
+            notebooks = course.find_notebooks(given.lessons)
+            export(notebooks, given.output.expanduser(), given.hide_code, given.offline)
+    except (DesignError, OSError) as error:
+        print(f"doe-teach: {error}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,1 @@
+"""The kit that lessons are made with: one style, explorers, exercises and plots."""

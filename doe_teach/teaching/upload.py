@@ -1,0 +1,117 @@
+"""An upload button with column pickers, for a first analysis of the reader's own file."""
+
+import warnings
+from html import escape
+from itertools import combinations
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+from matplotlib.figure import Figure
+
+from doe_teach.core.checks import DesignError
+from doe_teach.files.read import read_table
+from doe_teach.methods.anova import Anova, anova
+from doe_teach.methods.compare import compare_means
+from doe_teach.teaching import plots
+from doe_teach.teaching.explorer import live_bundle
+from doe_teach.teaching.style import BLUE, picture
+
+_SETTINGS = ["sheet", "header", "sep", "decimal", "encoding", "labels"]
+
+
+@picture
+def _still(figure: Figure) -> None:
+    """An upload button appears here when this cell is run."""
+    figure.set_size_inches(11, 1.2)
+    box = {"boxstyle": "round,pad=0.7", "fc": "white", "ec": BLUE}
+    figure.text(0.5, 0.5, "Run this cell to get the upload button", ha="center", bbox=box)
+
+
+class Upload:
+    """After an upload, ``data`` holds the table. After Analyse, ``fit`` holds its ANOVA."""
+
+    def __init__(self) -> None:
+        self.data: pd.DataFrame | None = None
+        self.fit: Anova | None = None
+        self.file = widgets.FileUpload(accept=".csv,.tsv,.txt,.dat,.xlsx")
+        self.settings = {
+            name: widgets.Text(
+                description=f"{name}=", continuous_update=False, layout={"width": "210px"}
+            )
+            for name in _SETTINGS
+        }
+        self.response = widgets.Dropdown(description="response")
+        self.treatments = widgets.SelectMultiple(description="treatments", rows=4)
+        self.blocks = widgets.SelectMultiple(description="blocks", rows=4)
+        self.crossed = widgets.Checkbox(description="interactions of treatments", indent=False)
+        self.go = widgets.Button(description="Analyse", button_style="primary", disabled=True)
+        self.report, self.pictures = widgets.HTML(), widgets.VBox()
+        for control in (self.file, *self.settings.values()):
+            control.observe(lambda _: self._attempt(self._read), "value")
+        self.go.on_click(lambda _: self._attempt(self._analyse))
+        wrap = {"flex_flow": "row wrap"}
+        settings = widgets.Box(list(self.settings.values()), layout=wrap)
+        self.view = widgets.VBox(
+            [
+                self.file,
+                widgets.Accordion([settings], titles=["If a message asks for a setting"]),
+                widgets.Box([self.response, self.treatments, self.blocks], layout=wrap),
+                widgets.Box([self.crossed, self.go], layout=wrap),
+                self.report,
+                self.pictures,
+            ]
+        )
+        self.report.add_class("jp-RenderedHTMLCommon")
+
+    def _attempt(self, step: Any) -> None:
+        """Run a step, and show its errors and warnings: in a callback they would go unseen."""
+        self.fit, self.pictures.children = None, ()
+        shown: list[str] = []
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                step(shown)
+            except DesignError as error:
+                shown.append(f"<p><b>{escape(str(error))}</b></p>")
+        messages = dict.fromkeys(str(warning.message) for warning in caught)
+        body = "".join([*(f"<p>Warning: {escape(text)}</p>" for text in messages), *shown])
+        self.report.value = f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+    def _read(self, shown: list[str]) -> None:
+        self.data, self.go.disabled = None, True
+        given: dict[str, Any] = {k: box.value for k, box in self.settings.items() if box.value}
+        if given.get("header", "").strip().isdecimal():
+            given["header"] = int(given["header"])
+        for name in {"decimal", "encoding", "sheet"} & set(given):
+            given[name] = given[name].strip("\"'")
+        if "labels" in given:
+            given["labels"] = [name.strip() for name in given["labels"].split(",")]
+        self.data = data = read_table(self.file, **given)
+        for picker in (self.response, self.treatments, self.blocks):
+            picker.options = list(data.columns)
+        self.response.value = [*data.columns, *data.select_dtypes("number").columns][-1]
+        self.go.disabled = False
+        shown += [
+            f"<p>Read {len(data):,} rows. The first are:</p>",
+            data.head().to_html(index=False),
+        ]
+
+    def _analyse(self, shown: list[str]) -> None:
+        treatments = self.treatments.value
+        if not treatments:
+            raise DesignError("Pick at least one column under treatments.")
+        pairs = list(combinations(treatments, 2)) if self.crossed.value else []
+        self.fit = anova(self.data, self.response.value, [*self.blocks.value, *treatments, *pairs])
+        shown.append(self.fit._repr_html_())
+        self._show(plots.residuals(self.fit).png)
+        for name in treatments:
+            comparison = compare_means(self.fit, name)
+            shown.append(comparison._repr_html_())
+            self._show(plots.means(comparison).png)
+
+    def _show(self, png: bytes) -> None:
+        self.pictures.children += (widgets.Image(value=png, layout={"max_width": "100%"}),)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        return live_bundle(self.view, _still())

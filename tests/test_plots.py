@@ -1,0 +1,84 @@
+import warnings
+from datetime import datetime
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+import doe_teach as doe
+from doe_teach.teaching import plots, style
+from doe_teach.teaching.upload import Upload
+
+LABELS = ["<b>", r"$\oops{$", "_hidden"]
+
+
+def trial(labels):
+    plan = doe.plan_blocks(labels, 4, rng=0)
+    data = plan.book.assign(y=np.random.default_rng(0).normal(size=len(plan.book)))
+    data.loc[0, "y"] = np.nan
+    return plan, data, doe.anova(data, "y", plan.terms)
+
+
+def test_labels_stay_text():
+    plan, data, fit = trial(LABELS)
+    comparison = doe.compare_means(fit, "treatment")
+    for picture in (
+        plots.field_map(plan),
+        plots.means(comparison),
+        plots.interaction(data, "y", "block", "treatment"),
+    ):
+        shown = [text for text in picture.figure.findobj(Text) if text.get_text() in LABELS]
+        assert {text.get_text() for text in shown} == set(LABELS)
+        assert not any(text.get_parse_math() for text in shown)
+    for result in (plan, comparison, doe.missing_plots(data.drop([1, 5]), "y", plan.terms)):
+        assert "&lt;b&gt;" in result._repr_html_() and result._repr_html_().count("<b>") == 1
+
+
+def test_residual_plots_show_the_residuals():
+    _, data, fit = trial([*"ABC"])
+    drawn = plots.residuals(fit).figure.axes[0].lines[1].get_ydata()
+    assert drawn == pytest.approx(fit.residuals.to_numpy(), nan_ok=True)
+    texts = [text.get_text() for text in plots.residual_map(fit, data).figure.axes[0].texts]
+    assert texts[0] == "×"
+    assert [float(t.replace("−", "-")) for t in texts[1:]] == pytest.approx(drawn[1:], abs=0.05)
+    with pytest.raises(doe.DesignError, match="was fitted"):
+        plots.residual_map(fit, data[::-1])
+
+
+def test_a_picture_is_not_saved_over_a_file(tmp_path):
+    picture, path = plots.field_map(trial([*"AB"])[0]), tmp_path / "map.png"
+    picture.save(path)
+    assert path.read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(doe.DesignError, match="was kept"):
+        picture.save(path)
+
+
+@pytest.mark.parametrize("has_font", [True, False])
+def test_japanese_is_drawn_or_draws_one_hint(has_font, monkeypatch):
+    if not has_font:
+        monkeypatch.setattr(style, "_fonts", lambda: ["DejaVu Sans"])
+    elif len(style._fonts()) == 1:
+        pytest.skip("no Japanese font is installed")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        plots.field_map(trial(["対照区", "窒素"])[0])
+    assert ["Noto Sans CJK" in str(w.message) for w in caught] == ([] if has_font else [True])
+
+
+def test_the_upload_reads_analyses_and_explains():
+    def send(content):
+        entry = {"name": "t.csv", "type": "", "size": len(content), "last_modified": datetime.now()}
+        upload.file.value = ({**entry, "content": memoryview(content)},)
+
+    upload, (_, data, fit) = Upload(), trial(LABELS)
+    send(b"v;y\nA;1.234\nB;2.500\n")
+    assert "decimal=" in upload.report.value and upload.go.disabled
+    upload.settings["decimal"].value = "."
+    assert upload.data["y"].tolist() == [1.234, 2.5]
+    send(data.to_csv(index=False).encode())
+    upload.go.click()
+    assert "Pick at least one" in upload.report.value
+    upload.treatments.value, upload.blocks.value = ("treatment",), ("block",)
+    upload.go.click()
+    assert upload.fit.table["ss"].tolist() == pytest.approx(fit.table["ss"].tolist())
+    assert len(upload.pictures.children) == 2 and "&lt;b&gt;" in upload.report.value

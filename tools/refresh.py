@@ -1,0 +1,35 @@
+"""Re-execute lessons (all, or those named by number or path) and clean them for a commit."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from doe_teach.command.course import find_notebooks
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook, kernel_name="python3", record_timing=False, coalesce_streams=True
+    ).execute(cwd=str(path.parent))
+    notebook.metadata = nbformat.from_dict(METADATA)
+    for cell in notebook.cells:
+        cell.metadata = {key: cell.metadata[key] for key in ["slideshow"] if key in cell.metadata}
+        for output in cell.get("outputs", []):
+            # A saved view with no live model would hide the picture behind "model not found".
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    for lesson in find_notebooks(sys.argv[1:]):
+        print(lesson.name, flush=True)
+        refresh(lesson)
