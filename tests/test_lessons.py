@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -30,7 +31,8 @@ def test_a_notebook_is_clean_and_shows_its_pictures(path):
     pictures = [o.data for o in outputs if "image/png" in o.get("data", {})]
     assert len(pictures) >= 2 and all(len(data["text/plain"]) > 40 for data in pictures)
     kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in notebook.cells]
-    assert kinds[0] == "slide" and set(kinds) <= {"slide", "notes", None}
+    assert kinds[0] == "slide" and set(kinds) <= {"slide", "fragment", "notes", None}
+    assert ("notes", None) not in pairwise(kinds)  # such a cell would vanish into the notes
 
 
 @each_lesson

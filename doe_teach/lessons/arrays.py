@@ -35,7 +35,7 @@ def two_plans(figure: Figure) -> None:
 def aliasing(figure: Figure) -> Draw:
     """The effect seen in each column of L8, when a hidden process is run with your assignment."""
     (ax,) = dr.panels(figure, 1)
-    dr.bar_frame(ax, list("1234567"), "level 2 − level 1", (-8.5, 10), "column")
+    dr.bar_frame(ax, list("1234567"), "level 2 − level 1", (-8.5, 13), "column")
     ax.axhline(0, color=GREY, lw=1)
     dr.legend(figure, {"holds a factor": (BLUE, "s"), "left empty": (GREY, "s")})
     signs = 2 * _L8 - 3
@@ -46,7 +46,7 @@ def aliasing(figure: Figure) -> Draw:
         y = 3 * x["A"] + 2 * x["B"] + 2.5 * x["A"] * x["B"] + 2.5 * x["D"]
         effects = signs.T @ (y + rng.normal(0, 0.4, 8)) / 4
         held = ["+".join(name for name in columns if columns[name] == k) for k in range(1, 8)]
-        dr.bars(ax, effects, [BLUE if name else GREY for name in held], "{:.1f}")
+        dr.bars(ax, effects.round(1), [BLUE if name else GREY for name in held], "{:.1f}")
         for k, name in enumerate(held):
             ax.text(k, -7.8, name, ha="center", size=20, color=BLUE)
         looks = [name for name, k in columns.items() if abs(effects[k - 1]) > 1.5]
@@ -56,12 +56,12 @@ def aliasing(figure: Figure) -> Draw:
 
 
 @explorer(
-    pooled=slider("columns pooled", 1, 12, 1, 7), effect=slider("two real effects", 0, 8, 0.5, 0)
+    pooled=slider("columns pooled", 1, 12, 1, 7), effect=slider("two real effects", 0, 6, 0.5, 0)
 )
 def pooling(figure: Figure) -> Draw:
     """A half-normal plot of the columns of L16, and the false alarms of two ways to pool."""
     left, right = dr.panels(figure, 1.3, 1)
-    dr.frame(left, "half-normal quantile", "size of the contrast", (0, 2.3), (0, 10))
+    dr.frame(left, "half-normal quantile", "size of the contrast", (0, 2.3), (0, 8))
     dr.bar_frame(
         right, ["chosen\nbeforehand", "the smallest"], "idle columns\ncalled real (%)", (0, 112)
     )

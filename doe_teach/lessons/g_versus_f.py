@@ -12,7 +12,7 @@ from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
 from doe_teach.teaching.simulation import f_point, orders
-from doe_teach.teaching.style import BLUE, GREEN, ORANGE, RED, SKY
+from doe_teach.teaching.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 
 _orders = cache(orders)
 
@@ -31,18 +31,19 @@ def two_verdicts(figure: Figure) -> Draw:
     (ax,) = dr.panels(figure, 1)
     dr.frame(ax, "G", "p-value", (0, 20), (0, 0.2))
     ax.axhline(0.05, color=RED, ls="--", lw=1.5)
-    dr.legend(figure, {"G against χ²": ORANGE, "F against F": (BLUE, "-."), "5%": (RED, "--")})
+    keys = {"χ² curve": ORANGE, "F curve": (BLUE, "-."), "largest possible G": (GREY, ":")}
+    dr.legend(figure, keys | {"5%": (RED, "--")})
+    grid = np.linspace(0, 20, 200)
 
     def draw(r: int, m: int) -> None:
         top, nu = r * (m - 1), (m - 1) * (r - 1)
         g = np.linspace(0, min(top, 20) - 1e-6, 200)
-        ax.plot(g, special.chdtrc(m - 1, g), color=ORANGE)
+        ax.plot(grid, special.chdtrc(m - 1, grid), color=ORANGE)
+        ax.axvline(top, color=GREY, ls=":")
         ax.plot(g, special.fdtrc(m - 1, nu, (r - 1) * g / (top - g)), "-.", color=BLUE)
         by_f = top * f_point(m - 1, nu) / (r - 1 + f_point(m - 1, nu))
         by_chi2 = special.chdtri(m - 1, 0.05)
-        dr.headline(
-            ax, f"χ² rejects above G = {by_chi2:.1f}, F above {by_f:.1f}; G is at most {top}"
-        )
+        dr.headline(ax, f"χ² rejects at G > {by_chi2:.1f}, the F test at G > {by_f:.1f}")
 
     return draw
 
@@ -58,7 +59,7 @@ def levels(figure: Figure) -> Draw:
     """The randomization distribution of W, and the true level of four nominal 5% tests."""
     left, right = dr.panels(figure, 1.3, 1)
     dr.frame(left, "W × r (its mean is 1)", "density", (0, 4), (0, 1.6))
-    dr.bar_frame(right, ["χ²", "F", "Beta", "Pitman"], "true level (%)", (0, 10))
+    dr.bar_frame(right, ["χ²", "F", "Beta", "Pitman"], "true level (%)", (0, 12))
     right.axhline(5, color=RED, ls="--", lw=1.5)
     keys = {"10,000 shuffles": (SKY, "s"), "χ²": (ORANGE, ":"), "F, Beta": BLUE}
     dr.legend(figure, keys | {"Pitman": (GREEN, "--"), "promised": (RED, "--")})

@@ -35,7 +35,7 @@ def projections(figure: Figure) -> Draw:
     """The data as a point above a plane. Its projections on the plane and on a line within the
     plane form a right-angled triangle with it."""
     left, right = dr.panels(figure, 1.7, 1)
-    dr.frame(left, "", "", (-1.6, 5.8), (-1.3, 3.4), aspect="equal")
+    dr.frame(left, "", "", (-1.6, 5.8), (-1.3, 3.9), aspect="equal")
     left.axis("off")
     dr.bar_frame(right, ["$Q_a$", "$Q_r - Q_a$", "$Q_r$"], "squared length", (0, 20))
     dr.legend(figure, {"the model: a plane": (SKY, "s"), "the hypothesis: a line": GREY})

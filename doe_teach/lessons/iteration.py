@@ -38,7 +38,8 @@ def zigzag(figure: Figure) -> Draw:
         best, matrix = exact[gaps].estimates["y"].to_numpy(), exact[gaps].matrix
         run = doe.iterate_missing_plots(_PAIRS[gaps], "y", _FACTORS, [x1, x2], max_sweeps=5)
         ring = np.linalg.solve(np.linalg.cholesky(matrix).T, [np.cos(turn), np.sin(turn)])
-        for radius in (2, 6, 12, 20, 30, 42):
+        away = run.history[:5] - best
+        for radius in np.sqrt(np.sum(away @ matrix * away, axis=1)):
             left.plot(*(best[:, None] + radius * ring), color=GREY, lw=1)
         left.plot(*run.history.T, "o-", color=BLUE, ms=5)
         left.plot(x1, x2, "s", color=ORANGE, ms=11)
@@ -59,7 +60,7 @@ _PATTERNS = {"All back": np.ones((5, 6), bool), "One bridge": _BRIDGE, "No bridg
 @explorer(
     kept=switches(
         [[f"{variety[0]} {site}" for site in _TABLE.columns] for variety in _TABLE.index],
-        (np.arange(30) % 13 != 11).reshape(5, 6).tolist(),
+        (np.arange(30) != 11).reshape(5, 6).tolist(),
     ),
     presets={name: {"kept": tuple(map(tuple, on.tolist()))} for name, on in _PATTERNS.items()},
 )

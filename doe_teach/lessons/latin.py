@@ -99,8 +99,8 @@ def ridge(figure: Figure) -> Draw:
             _latin_f(base, squares),
             _latin_f(base + 2.5 * (squares == 0), squares),
         )
-        dr.cells(left, dr.shades(soil, -1, 6), _LETTERS[squares[0]], 16)
-        dr.headline(left, square)
+        dr.cells(left, dr.shades(soil, -1, 6), _LETTERS[rng.choice(squares)], 16)
+        dr.headline(left, square if square == "diagonal" else "one of 1,500 squares")
         dr.bars(middle, np.mean(np.array([null, real]) > f_point(4, 12), 1), [RED, BLUE], "{:.2f}")
         dr.bars(right, [1, s2.mean()], [GREEN, ORANGE], "{:.1f}")
 

@@ -40,8 +40,13 @@ def parabola(figure: Figure) -> Draw:
     dr.frame(right, "filled-in value x", "sum of squares", (100, 210), (2500, 9000))
     grid = np.linspace(100, 210, 111)
     s_a, _, s_e = sums_of_squares(np.where(_GAP, grid[:, None, None], _TABLE))
-    for curve, colour, look in ((s_e, BLUE, "-"), (s_a + s_e, ORANGE, "--")):
+    for curve, colour, look, name in (
+        (s_e, BLUE, "-", r"\hat x"),
+        (s_a + s_e, ORANGE, "--", "x_0"),
+    ):
         right.plot(grid, curve, look, color=colour)
+        right.plot(grid[curve.argmin()], curve.min(), "|", color=colour, ms=16, mew=2)
+        right.text(grid[curve.argmin()], curve.min() + 400, f"${name}$", ha="center", size=16)
     dr.legend(figure, {"$S_E$": BLUE, "$S_A + S_E$": (ORANGE, "--")})
 
     def draw(x: int) -> None:

@@ -55,8 +55,8 @@ def models(figure: Figure) -> Draw:
     """Four levels on a parabola, and the F of 3,000 simulated experiments with its exact curve."""
     left, right = dr.panels(figure, 1, 1.4)
     dr.frame(left, "setting x", "response y", (0, 5), (0, 17))
-    dr.frame(right, "F", "density", (0, 25), (0, 0.42))
-    keys = {"simulated": (SKY, "s"), "noncentral F": BLUE, "if no effect": GREY}
+    dr.frame(right, "F", "density", (0, 25), (0, 0.5))
+    keys = {"simulated": (SKY, "s"), "noncentral F": BLUE, "if no effect": (INK, ":")}
     dr.legend(figure, keys | {"5% point": (RED, "--")})
     grid, along = np.linspace(0.02, 25, 150), np.linspace(0, 5, 50)
 
@@ -69,7 +69,9 @@ def models(figure: Figure) -> Draw:
         left.plot(x.repeat(r), y[0].ravel(), "o", color=ORANGE, alpha=0.7)
         dr.headline(left, f"one experiment: F = {f[0]:.2f}")
         dr.histogram(right, f)
-        right.plot(grid, stats.f.pdf(grid, *df), color=GREY)
+        if np.mean(f > 25) > 0.1:
+            right.text(25, 0.4, f"{np.mean(f > 25):.0%} lie beyond 25 →", ha="right")
+        right.plot(grid, stats.f.pdf(grid, *df), ":", color=INK, zorder=3)
         right.plot(grid, stats.ncf.pdf(grid, *df, np.clip(delta2, 1e-9, 500)), color=BLUE)
         right.axvline(f_point(*df), color=RED, ls="--")
         exact, simulated = doe.anova_power(means, sigma, r), np.mean(f > f_point(*df))

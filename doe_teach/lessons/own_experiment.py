@@ -99,7 +99,7 @@ def faults(figure: Figure) -> Draw:
     left.axhline(0, color=GREY, lw=1)
     middle.plot([-3, 3], [-3, 3], color=GREY, lw=1)
     dr.board(right, "column", "block")
-    right.set_title("on the field")
+    right.set_title("red is above the fit")
     row, place = np.indices((8, 6))
     quantiles = special.ndtri((np.arange(48) + 0.5) / 48)
 
@@ -143,7 +143,7 @@ def many_pairs(figure: Figure) -> Draw:
         dr.histogram(left, q)
         left.axvline(points[m], color=GREEN)
         left.axvline(lsd, color=ORANGE, ls="--")
-        dr.headline(left, f"{m * (m - 1) // 2} pairs, 6 blocks, 8,000 trials", INK)
+        dr.headline(left, f"8,000 trials of 6 blocks; pairs: {m * (m - 1) // 2}", INK)
         dr.bars(
             right, [100 * np.mean(q > lsd), 100 * np.mean(q > points[m])], [ORANGE, GREEN], "{:.0f}"
         )

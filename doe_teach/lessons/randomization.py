@@ -45,7 +45,7 @@ def arrangements(figure: Figure) -> None:
     dr.cells(ax, dr.tints(np.where(u >= u[0, 0], 1, 5)), u, 17)
 
 
-@explorer(outlier=slider("outlier", 0, 20, 0.5, 0), effect=slider("true effect", 0, 3, 0.25, 1.5))
+@explorer(outlier=slider("outlier", 0, 20, 0.5, 0), effect=slider("true effect", 0, 3, 0.25, 2))
 def exact_against_f(figure: Figure) -> Draw:
     """A simulated 4 × 4 trial, and the exact distribution of its F laid over the F curve."""
     left, right = dr.panels(figure, 1, 1.9)
@@ -53,7 +53,7 @@ def exact_against_f(figure: Figure) -> Draw:
     dr.label_board(left, "ABCD", range(1, 5))
     dr.frame(right, "F", "density", (0, 7), (0, 1.5))
     keys = {"all 13,824 arrangements": (SKY, "s"), "F on 3 and 9 df": BLUE}
-    dr.legend(figure, keys | {"observed": (RED, "--")})
+    dr.legend(figure, keys | {"5% point": (RED, "--"), "observed": INK})
     grid = np.linspace(0.01, 7, 200)
     density = stats.f.pdf(grid, 3, 9)
 
@@ -65,7 +65,10 @@ def exact_against_f(figure: Figure) -> Draw:
         dr.cells(left, dr.shades(y, 7, 20), dr.written(y))
         dr.histogram(right, f)
         right.plot(grid, density, color=BLUE)
-        right.axvline(min(seen, 6.97), color=RED, ls="--")
+        right.axvline(seen, color=INK)
+        right.axvline(f_point(3, 9), color=RED, ls="--")
+        if seen > 7:
+            right.text(7, 1.3, "observed →", ha="right")
         dr.headline(left, f"F = {seen:.2f}")
         p = f"p: exact {np.mean(f >= seen - 1e-9):.3f}, F curve {stats.f.sf(seen, 3, 9):.3f}"
         dr.headline(right, f"{p}; past the 5% point: {np.mean(f > f_point(3, 9)):.1%}")

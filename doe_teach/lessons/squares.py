@@ -11,7 +11,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
-from doe_teach.teaching.style import BLUE, GREY, INK, RED, picture
+from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED, picture
 
 
 def _show(figure: Figure, squares: np.ndarray, titles: list[str], size: float) -> None:
@@ -54,7 +54,8 @@ def overlay(figure: Figure) -> Draw:
     left, right = dr.panels(figure, 1.3, 1)
     dr.board(left, "column b", "row a")
     dr.board(right, "symbol of the second", "symbol of the first", square=True)
-    dr.legend(figure, {"once": (BLUE, "s"), "repeated": (RED, "s"), "never": ("#dddddd", "s")})
+    keys = {"pair occurs once": (BLUE, "s"), "pair repeats": (RED, "s"), "never": ("#dddddd", "s")}
+    dr.legend(figure, keys | {"a column repeats a symbol": (ORANGE, "s")})
 
     def draw(m: int, j: int, k: int, arithmetic: str) -> None:
         a, b = np.indices((m, m))
@@ -62,17 +63,20 @@ def overlay(figure: Figure) -> Draw:
         add, times = doe.finite_field(m) if in_field else ((a + b) % m, a * b % m)
         first, second = add[times[j % m]], add[times[k % m]]
         counts = np.bincount((m * first + second).ravel(), minlength=m * m).reshape(m, m)
+        twice = np.any([(s[:, None] == s).sum(axis=0) > 1 for s in (first, second)], axis=0)
         pairs = np.char.add(first.astype(str), second.astype(str))
-        dr.cells(left, dr.tints(np.where(counts[first, second] > 1, 3, 0)), pairs, 14)
-        tally = dr.tints(np.where(counts > 1, 3, 0))
+        dr.cells(
+            left, dr.tints(np.where(twice, 1, np.where(counts[first, second] > 1, 3, 0))), pairs
+        )
+        tally = dr.tints(np.where(counts > 1, 3, int(twice.any())))
         tally[counts == 0] = 0.93, 0.93, 0.93, 1
         dr.cells(right, tally)
-        latin = all(len(set(square[:, 0])) == m for square in (first, second))
+        latin = not twice.any()
         how = "in the field" if in_field else f"modulo {m}"
         how += " (no field has 6)" if arithmetic == "finite field" and m == 6 else ""
         verdict = "both Latin" if latin else "not both Latin"
         dr.headline(left, f"steps {j % m} and {k % m} {how}: {verdict}", INK if latin else RED)
-        dr.headline(right, f"{np.count_nonzero(counts)} of {m * m} pairs")
+        dr.headline(right, f"{np.count_nonzero(counts)} of {m * m} pairs" if latin else "no use")
 
     return draw
 
@@ -85,7 +89,10 @@ def powers(figure: Figure) -> Draw:
     ax.axis("off")
 
     def draw(p: int, g: int) -> None:
-        g, turn = (g - 1) % (p - 1) + 1, 2 * np.pi * (np.arange(p) - 1) / (p - 1)
+        if g % p == 0:
+            dr.headline(ax, f"{g} is 0 modulo {p}, and so are its powers")
+            return
+        turn = 2 * np.pi * (np.arange(p) - 1) / (p - 1)
         place = np.c_[np.sin(turn), np.cos(turn)]
         cycle = list(dict.fromkeys(pow(g, n, p) for n in range(p - 1)))
         for n in range(1, p):

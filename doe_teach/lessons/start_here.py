@@ -19,14 +19,14 @@ _LESSONS = {  # number: name, place on the map, colour, the lessons that it buil
     6: ("Trend", 4, 0, 0, [5]),
     7: ("Linear\nhypothesis", 2, 2, 1, [3]),
     8: ("Latin\nsquares", 3, 2, 1, [7]),
-    9: ("Orthogonal\nsquares", 3, 3, 1, [8]),
+    9: ("Orthogonal\nsquares", 3, 1, 1, [8]),
     10: ("Missing\nplots", 4, 2, 2, [8]),
     11: ("Iteration", 5, 2, 2, [10]),
     12: ("Factorials", 1, 3, 3, [2]),
-    13: ("Orthogonal\narrays", 2, 4, 3, [9, 12]),
-    14: ("Defining\nweights", 5, 3, 4, [11]),
-    15: ("Unbalanced", 5, 4, 4, [14]),
-    16: ("Three-way", 4, 4, 4, [15]),
+    13: ("Orthogonal\narrays", 0, 3, 3, [12]),
+    14: ("Defining\nweights", 2, 3, 4, [7, 12]),
+    15: ("Unequal\ncounts", 3, 3, 4, [14]),
+    16: ("Three-way", 4, 3, 4, [15]),
     17: ("Your own\nexperiment", 4, 1, 5, [10]),
 }
 
@@ -37,9 +37,8 @@ def course_map(figure: Figure) -> None:
 
     Lessons 01 and 02 lead to three branches: tests, the linear model, and factorials.
     """
-    figure.set_size_inches(11, 4.8)
     ax = figure.subplots()
-    ax.set(xlim=(-0.5, 5.5), ylim=(4.4, -0.4))
+    ax.set(xlim=(-0.5, 5.5), ylim=(3.4, -0.4))
     ax.axis("off")
     boxes = {}
     for number, (name, x, y, colour, _) in _LESSONS.items():
@@ -72,7 +71,7 @@ def two_varieties(figure: Figure) -> Draw:
         heights, edges = np.histogram(differences, 18, (-6, 0))
         right.stairs(heights / 4000 * 3, edges, fill=True, color=RED)
         right.axvline(1, color=INK, ls="--")
-        dr.headline(right, f"wrong winner in {np.mean(differences < 0):.0%} of 4,000 trials")
+        dr.headline(right, f"chance of a wrong winner: {stats.norm.sf(np.sqrt(r / 2) / sigma):.1%}")
 
     return draw
 

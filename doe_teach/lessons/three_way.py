@@ -65,7 +65,9 @@ def cube(figure: Figure) -> Draw:
 
     def draw(cells: tuple[tuple[bool, ...], ...]) -> None:
         on = np.ravel(cells)
-        left.scatter(*place.T, s=1250, c=[BLUE if x else "#dddddd" for x in on], zorder=3)
+        left.scatter(
+            place[:, 0], place[:, 1], s=1250, c=[BLUE if x else "#dddddd" for x in on], zorder=3
+        )
         for at, cell, x in zip(place, _CELLS + 1, on, strict=True):
             name = "".join(map(str, cell))
             left.text(
@@ -77,6 +79,9 @@ def cube(figure: Figure) -> Draw:
             x, y = place[k] + [0.15, 0.07]
             left.text(x, y, f"{sign * _PARITY[k]:+}", color=RED, size=19)
         ranks = [7, np.linalg.matrix_rank(lower * on), np.any(lower * on, axis=1).sum()]
+        if not all(on.reshape(2, 2, 2).any(axis).all() for axis in range(3)):
+            ranks[2] = np.nan
+            dr.headline(right, "a total is 0: the paper excludes this")
         dr.bars(right, ranks, [GREY, GREEN, ORANGE], "{:.0f}")
 
     return draw
@@ -120,26 +125,13 @@ def _hidden(answer: Any) -> str | None:
     return "Those weights define." if doe.is_defining(w) else None
 
 
-def _sex(weights: str) -> float:
-    terms = [
-        "species",
-        "sex",
-        "year",
-        "species:sex",
-        "species:year",
-        "sex:year",
-        "species:sex:year",
-    ]
-    return float(
-        doe.anova(doe.datasets.load("penguins"), "mass", terms, weights).table.at["sex", "ss"]
-    )
+def _year(*terms: str) -> float:
+    birds = doe.datasets.load("penguins").query("year < 2009")
+    return float(doe.anova(birds, "mass", terms).table.at["year", "ss"])
 
 
-def _sex_type_two() -> float:
-    terms = ["species", "year", "species:year", "sex"]
-    return float(doe.anova(doe.datasets.load("penguins"), "mass", terms).table.at["sex", "ss"])
-
-
+_WITHOUT = ("species", "sex", "species:sex", "year")
+_WITH = (*_WITHOUT, "species:year", "sex:year", "species:sex:year")
 check = checker(
     rank=lambda: value(
         2 * 3 * 4 - 1 * 2 * 3,
@@ -152,13 +144,5 @@ check = checker(
         (6, "That is for equal weights."),
         (8, "The weights are the other way round."),
     ),
-    type_two=lambda: value(
-        _sex_type_two(),
-        (
-            _sex("counts"),
-            "That is the count-weight value: close, but not the same. Give five digits.",
-        ),
-        (_sex("equal"), "That is Type III."),
-        tolerance=1e-4,
-    ),
+    type_two=lambda: value(_year(*_WITHOUT), (_year(*_WITH), "That is Type III.")),
 )

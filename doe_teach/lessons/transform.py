@@ -43,11 +43,11 @@ def covariance(figure: Figure) -> Draw:
 def rotation(figure: Figure) -> Draw:
     """A cloud of blocks of three plots in space with turning axes, and two of its coordinates."""
     left, right = dr.panels(figure, 1.2, 1)
-    dr.frame(left, "", "", (-5, 5.5), (-3.2, 4.5), aspect="equal")
+    dr.frame(left, "", "", (-6, 7), (-4.8, 5), aspect="equal")
     left.axis("off")
     dr.frame(right, "along axis 1", "along axis 2", (-4, 4), (-4, 4), aspect="equal")
     dr.legend(figure, {"a block": (SKY, "o"), "the diagonal, y₁ = y₂ = y₃": (GREY, "--")})
-    view, generator = dr.seen_from(-15, 15), linalg.logm(_rotation(3)).real
+    view, generator = dr.seen_from(-28, 28), linalg.logm(_rotation(3)).real
 
     def draw(turn: float, rho: float, rng: np.random.Generator) -> None:
         spread = np.sqrt(np.maximum([1 - rho, 1 - rho, 1 + 2 * rho], 0))
@@ -55,7 +55,7 @@ def rotation(figure: Figure) -> Draw:
         left.plot(*(y @ view).T, ".", color=SKY)
         left.plot(*(np.outer([-3.2, 3.2], np.ones(3)) @ view).T, "--", color=GREY, lw=1.5)
         for k, (axis, colour) in enumerate(zip(axes, [BLUE, GREEN, RED], strict=True), 1):
-            dr.arrow(left, (0, 0), 4 * axis @ view, colour, f"axis {k}")
+            dr.arrow(left, (0, 0), 4.4 * axis @ view, colour, str(k))
         dr.headline(left, {0.0: "axes of y", 1.0: "axes of x*"}.get(round(turn, 2), "turning…"))
         right.plot(*(y @ axes[:2].T).T, ".", color=SKY)
         new = axes @ _equal(3, rho) @ axes.T

@@ -125,7 +125,9 @@ def arrow(ax: Axes, tail: Any, tip: Any, colour: str, label: str = "") -> None:
     style = {"arrowstyle": "-|>", "color": colour, "lw": 2.5, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", tuple(tip), tuple(tail), arrowprops=style, annotation_clip=False)
     if label:
-        ax.annotate(label, tuple(tip), (6, 4), textcoords="offset points", color=colour)
+        beyond = 14 * np.subtract(tip, tail) / np.hypot(*np.subtract(tip, tail))
+        place: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        ax.annotate(label, tuple(tip), tuple(beyond), color=colour, size=17, **place)
 
 
 def seen_from(azimuth: float, elevation: float) -> Array:
