@@ -31,6 +31,7 @@ VARIANTS = {
     "stray spaces": CLEAN.replace(",", " , ").replace("\n", " \n"),
     "quotes and spaces": CLEAN.replace(",B,", ', "B" ,'),
     "empty columns": "," + CLEAN.replace("\n", ",,\n,"),
+    "a lost plot's bare row": CLEAN.replace("2,None,\n", "2,None,,\n"),
     "short row": CLEAN.replace(",\n", "\n"),
     "minus sign": CLEAN.replace("-", "−"),
     **{f"lost as {m}": CLEAN.replace(",\n", f",{m}\n") for m in ["NA", ".", "-", "*", "n/a"]},
@@ -119,6 +120,8 @@ def test_refusals(content, words):
 
 def test_text_in_the_response_is_reported_and_kept():
     content = CLEAN.replace("5.25", "dead").encode()
+    with pytest.raises(doe.DesignError, match="'dead' in row 2"):
+        doe.read_table(b"v,y\nA,dead\nB,2\nA,3\nB,4\n", response="y")
     with pytest.raises(doe.DesignError, match="'dead' in row 3"):
         doe.read_table(content, response="yield")
     with pytest.warns(UserWarning, match="'dead' in row 3"):
@@ -132,6 +135,18 @@ def test_lookalike_labels_and_footnotes_warn():
         doe.read_table(CLEAN.replace("3,B", "3,b").encode())
     with pytest.warns(UserWarning, match="Line 8 was left out"):
         pd.testing.assert_frame_equal(doe.read_table(f"{CLEAN}Weighed by K.\n".encode()), TABLE)
+
+
+@pytest.mark.parametrize("units", [",,kg", "(no.),(name),(kg)"])
+def test_a_row_of_units_is_left_out_with_a_warning(units):
+    with pytest.warns(UserWarning, match="Line 2 was left out as units"):
+        table = doe.read_table(CLEAN.replace("\n", f"\n{units}\n", 1).encode())
+    pd.testing.assert_frame_equal(table, TABLE)
+
+
+@pytest.mark.parametrize("text", [b"   I II\nA 5 6\nB 7 8\n", b'"I" "II"\n"1" 5 6\n"2" 7 8\n'])
+def test_a_header_with_no_corner(text):
+    assert doe.read_table(text)[["I", "II"]].to_numpy().tolist() == [[5, 6], [7, 8]]
 
 
 def test_labels_can_be_kept_as_text():

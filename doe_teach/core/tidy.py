@@ -22,9 +22,19 @@ class Factor:
 
     def take(self, keep: Array) -> "Factor":
         """The factor on some of the plots, without the levels that then go unused."""
-        codes = self.codes[keep]
-        used = np.bincount(codes, minlength=len(self.levels)) > 0
-        return Factor(self.name, self.levels[used], (np.cumsum(used) - 1)[codes])
+        codes, used = _renumber(_where(self.codes, keep), len(self.levels))
+        return Factor(self.name, self.levels[used], codes)
+
+
+def _where(values: Array, keep: Array) -> Array:
+    """values[keep], without a copy in the usual case that all are kept."""
+    return values if keep.all() else values[keep]
+
+
+def _renumber(codes: Array, count: int) -> tuple[Array, Array]:
+    """The codes with the unused ones closed up, and which of the old ones are used."""
+    used = np.bincount(codes, minlength=count) > 0
+    return codes if used.all() else (np.cumsum(used) - 1)[codes], used
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +56,7 @@ class Plots:
                     f"({quoted(factor.levels[0])}), so there is nothing to compare. "
                     "Leave it out, or add data."
                 )
-        return Plots(self.y[keep], factors, self.positions[keep])
+        return Plots(_where(self.y, keep), factors, _where(self.positions, keep))
 
     def lost_levels(self) -> list[str]:
         """The levels whose every plot is lost, in words."""
@@ -54,7 +64,7 @@ class Plots:
         return [
             f"{f.name}={level}"
             for f in self.factors
-            for level in f.levels[np.bincount(f.codes[seen], minlength=len(f.levels)) == 0]
+            for level in f.levels[~_renumber(_where(f.codes, seen), len(f.levels))[1]]
         ]
 
 
@@ -101,7 +111,8 @@ def read_plots(data: pd.DataFrame, response: Hashable, names: Sequence[Hashable]
                 f"Column {factor.name!r} has no label in row {listing(data.index[unlabelled])}. "
                 "Fill it in, or remove the row."
             )
-    return Plots(y[keep], tuple(factor.take(keep) for factor in factors), np.flatnonzero(keep))
+    kept = tuple(factor.take(keep) for factor in factors)
+    return Plots(_where(y, keep), kept, np.flatnonzero(keep))
 
 
 def _response(values: pd.Series) -> Array:
@@ -130,7 +141,7 @@ def _factor(values: pd.Series) -> Factor:
     if isinstance(values.dtype, pd.CategoricalDtype):
         return Factor(values.name, values.cat.categories, values.cat.codes.to_numpy(np.intp))
     try:
-        codes, levels = pd.factorize(values)
+        codes, levels = pd.factorize(values, size_hint=64)
     except TypeError:
         raise DesignError(f"Column {values.name!r} must hold labels: text or numbers.") from None
     try:
@@ -144,7 +155,9 @@ def cross(factors: Sequence[Factor]) -> Array:
     """Number the combinations of levels that occur, from 0, without building the whole grid."""
     cell = factors[0].codes
     for factor in factors[1:]:
-        cell = pd.factorize(cell * len(factor.levels) + factor.codes, sort=True)[0]
+        cell = cell * len(factor.levels) + factor.codes
+        few = cell.max() <= len(cell)  # then counting is quicker than sorting
+        cell = _renumber(cell, 0)[0] if few else np.unique(cell, return_inverse=True)[1]
     return cell
 
 

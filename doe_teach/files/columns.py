@@ -32,9 +32,12 @@ def _number(cell: str, decimal: str) -> float | None:
         return float(cell) if isinstance(cell, Stored) else None
     if not cell.isascii():
         cell = cell.translate(_PLAIN)
-    if _NUMBERS[decimal].fullmatch(cell) and not _CODE.fullmatch(cell):
+    if not _NUMBERS[decimal].fullmatch(cell) or _CODE.fullmatch(cell):
+        return None
+    try:
+        return float(cell if decimal == "." else cell.translate(_GROUPING[decimal]))
+    except ValueError:  # the thousands are grouped
         return float(cell.translate(_GROUPING[decimal]))
-    return None
 
 
 def decimal_mark(columns: Sequence[Sequence[str]], sep: str | None) -> str:

@@ -97,16 +97,16 @@ def anova(data: pd.DataFrame, response: Hashable, terms: Any, weights: Any = "eq
     lines = [model.test(term) for term in progress(parsed, "Testing the terms")]
     table = _table(model, list(labelled), lines)
     fitted, residuals = np.full((2, len(data)), np.nan)
-    fitted[plots.positions] = model.full.fitted[model.cell] + model.offset
-    exact = table.at["Error", "ss"] == 0
-    residuals[plots.positions] = 0 if exact else model.y - model.full.fitted[model.cell]
+    by_plot = model.full.fitted[model.cell]
+    fitted[plots.positions] = by_plot + model.offset
+    residuals[plots.positions] = model.y - by_plot if table.at["Error", "ss"] else 0
     bare = not isinstance(weights, str | pd.Series | pd.DataFrame)
     return Anova(
         response,
         table,
         anova_notes(model, table, planned, len(data), bare),
-        pd.Series(fitted, data.index, name="fitted"),
-        pd.Series(residuals, data.index, name="residual"),
+        pd.Series(fitted, data.index, name="fitted", copy=False),
+        pd.Series(residuals, data.index, name="residual", copy=False),
         model,
     )
 

@@ -18,7 +18,7 @@ from doe_teach.core.progress import progress
 
 MAX_TREATMENTS = 9
 MAX_PARTIAL_ENTRIES = 20_000_000
-TREE_SPEEDUP = {2: 2_000, 3: 100, 4: 10}
+TREE_SPEEDUP = {2: 2_000, 3: 15, 4: 2}
 """Roughly how much a k-d tree gains on matrix products, by the number of treatments."""
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from doe_teach.core.checks import Array, DesignError, Seed, generator, quoted, whole_number
+from doe_teach.core.progress import progress
 
 MAX_ORDER, LISTED_ORDER = 50, 6
 
@@ -54,7 +55,7 @@ def _walk(m: int, rng: np.random.Generator) -> Array:
     cube = np.zeros((m, m, m), dtype=np.int8)
     i, j = np.indices((m, m))
     cube[i, j, (i + j) % m] = 1
-    for _ in range(10 * m * m):
+    for _ in progress(range(10 * m * m), "Drawing a square"):
         a, b, c = rng.integers(m, size=3)  # at a 1 the move is void, which makes a lazy chain
         while cube[a, b, c] < 1:
             bits = int(rng.random() * 8)

@@ -61,8 +61,9 @@ def weight_conditions(weights: Any) -> WeightConditions:
     for name, has_weight in reached.items():
         if not has_weight.all():
             raise DesignError(
-                f"All of {name} {has_weight.argmin()} has weight zero, so the weights do not "
-                "define and the Perron matrix does not exist. Give that level some weight."
+                f"All of {name} {has_weight.argmin()} (counting from 0) has weight zero, so the "
+                "weights do not define and the Perron matrix does not exist. "
+                "Give that level some weight."
             )
     w = relative(w)
     d1, d2 = w.sum(axis=1), w.sum(axis=0)

@@ -92,7 +92,7 @@ def randomization_test(
         method = "exact" if threshold <= 0 or split.cost <= AUTO_COST else "monte_carlo"
     if method == "exact":
         pvalue, error = tail_share(blocks, threshold, split) if threshold > 0 else 1.0, 0.0
-        note = f"Exact over all {size} arrangements (first block fixed)."
+        note = f"Exact: every arrangement was counted ({size}, with the first block fixed)."
     else:
         pvalue = (_hits(blocks, threshold, resamples, random) + 1) / (resamples + 1)
         error = (pvalue * (1 - pvalue) / resamples) ** 0.5
