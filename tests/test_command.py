@@ -53,7 +53,8 @@ def test_a_lesson_exports_with_pictures_notes_and_folded_solutions(tmp_path, cap
     deck = tmp_path / "01_one_way_and_power.slides.html"
     html = deck.read_text(encoding="utf-8")
     assert html.count("data:image/png") == 3 and '<aside class="notes">' in html
-    assert "<details>" in html and 'class="highlight hl-' in html
+    assert "</summary></details>" not in html.replace("\n", "") and "<details>" in html
+    assert 'class="highlight hl-' in html
     assert "[1/1]" in capsys.readouterr().out and deck.name in (tmp_path / "index.html").read_text()
     assert main(["slides", "01", "--hide-code", "--output", str(tmp_path)]) == 0
     assert 'class="highlight hl-' not in deck.read_text(encoding="utf-8")

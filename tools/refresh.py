@@ -12,6 +12,23 @@ WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python"},
+    # jupyterlab-deck reads its styles from here. They apply only while presenting.
+    "@deathbeds/jupyterlab-fonts": {
+        "styles": {
+            ":root": {
+                "body[data-jp-deck-mode='presenting'] &": {
+                    "--jp-content-font-size1": "22px",
+                    "--jp-code-font-size": "19px",
+                    "--jp-ui-font-size1": "17px",
+                    "--jp-content-line-height": "1.35",
+                    "--jp-cell-prompt-width": "24px",
+                    # JupyterLab's room to scroll past the end would push a slide off the screen.
+                    "& .jp-WindowedPanel-outer::after": {"display": "none !important"},
+                    "& .jp-InputPrompt, & .jp-OutputPrompt": {"visibility": "hidden"},
+                }
+            }
+        }
+    },
 }
 
 

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 import nbformat
 from nbconvert import SlidesExporter
+from nbconvert.filters.markdown_mistune import InvalidNotebook, IPythonRenderer, MarkdownWithMath
 
 from doe_teach.core.checks import DesignError
 
@@ -44,7 +45,7 @@ def export(notebooks: Sequence[Path], folder: Path, hide_code: bool, offline: bo
     loaded = [_read(path) for path in notebooks]
     folder.mkdir(parents=True, exist_ok=True)
 
-    exporter = SlidesExporter(template_file=str(TEMPLATES / "deck.html.j2"), embed_images=True)
+    exporter = SlidesExporter(template_file=str(TEMPLATES / "deck.html.j2"))
     if offline:
         _fetch_assets(folder / "doe-teach-assets")
         exporter.reveal_url_prefix = "doe-teach-assets/reveal.js"
@@ -54,7 +55,11 @@ def export(notebooks: Sequence[Path], folder: Path, hide_code: bool, offline: bo
         print(f"[{k}/{len(decks)}] {deck}", flush=True)
         resources = {
             "metadata": {"name": path.stem, "path": str(path.parent)},
-            "deck": {"slides": _slides(notebook, hide_code), "style": style, "mark": MARK},
+            "deck": {
+                "slides": _slides(notebook, path.parent, hide_code),
+                "style": style,
+                "mark": MARK,
+            },
         }
         deck.write_text(exporter.from_notebook_node(notebook, resources)[0], encoding="utf-8")
     print(f"Open {_write_index(folder)}")
@@ -73,7 +78,23 @@ def _read(path: Path) -> Any:
         raise DesignError(f"{path} is not a Jupyter notebook.") from None
 
 
-def _slides(notebook: Any, hide_code: bool) -> list[dict[str, Any]]:
+class _Renderer(IPythonRenderer):
+    def block_html(self, html: str) -> str:
+        # Embedding images re-parses each block, which would close a <details> before its body.
+        return super().block_html(html) if "<img" in html else html
+
+
+def _markdown(cell: Any, folder: Path) -> str:
+    """A cell as HTML, with its attachments and local images inside it."""
+    attachments = cell.get("attachments", {})
+    renderer = _Renderer(escape=False, embed_images=True, path=str(folder), attachments=attachments)
+    try:
+        return MarkdownWithMath(renderer=renderer).render(cell.source)
+    except InvalidNotebook as error:
+        raise DesignError(f"A cell cannot be exported: {error}") from None
+
+
+def _slides(notebook: Any, folder: Path, hide_code: bool) -> list[dict[str, Any]]:
     """Group the cells by their slide types. A notebook that has none is cut at its headings."""
     kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in notebook.cells]
     by_heading = not {"slide", "subslide"} & set(kinds)
@@ -94,6 +115,7 @@ def _slides(notebook: Any, hide_code: bool) -> list[dict[str, Any]]:
                 "image" in o["kind"] for o in outputs
             )
             shown = {"cell": cell, "outputs": outputs, "code": not (hide_code or pictured)}
+            shown["html"] = _markdown(cell, folder) if cell.cell_type == "markdown" else ""
             shown["fragment"] = kind == "fragment"
             slides[-1]["notes" if kind == "notes" else "cells"].append(shown)
     return [slide for slide in slides if slide["cells"] or slide["notes"]]

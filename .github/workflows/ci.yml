@@ -1,0 +1,24 @@
+name: CI
+
+on:
+  push:
+  pull_request:
+  schedule:
+    # .ci/run always installs the newest dependencies, so this catches rot between pushes.
+    - cron: "17 5 1 * *"
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ github.event_name == 'schedule' && '3.x' || '3.11' }}
+      - run: bash .ci/run
+        env:
+          DOE_TEACH_CHROMIUM: google-chrome
