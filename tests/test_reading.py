@@ -85,9 +85,10 @@ def test_workbooks():
         (b"v;y\nA;1.234\nB;2.500\n", "decimal=", {"decimal": "."}),
         ("v,y\nПшеница,1\nРожь,2\n".encode("cp1251"), "encoding=", {"encoding": "cp1251"}),
         (b"Trial,spring\nv,y\nA,1\nB,2\nC,3\n", "header=", {"header": 2}),
+        (b"I II\nA 1 2\nB 4 5\n", "header=", {"header": 1}),
         (workbook([["a", "b"], [1, 2]], [["a", "b"], [3, 4]]), "sheet=", {"sheet": "s0"}),
     ],
-    ids=["comma", "point", "encoding", "header", "sheet"],
+    ids=["comma", "point", "encoding", "header", "corner", "sheet"],
 )
 def test_an_ambiguous_file_names_the_argument_that_settles_it(content, words, settle):
     with pytest.raises(doe.DesignError, match=words):

@@ -81,6 +81,8 @@ def _find_header(rows: list[Row], spaced: bool) -> int:
         numbered = names[1:] == [str(j) for j in range(1, len(names))]
         if _counted(rows[top:]) or (spaced and _numeric(names[-1]) and not numbered):
             return top - 1
+        if spaced and numbered:
+            raise _two_headers(rows, top - 1)
 
     def recurs(cells: list[str], j: int) -> bool:
         return any(row is not cells and row[j : j + 1] == [cells[j]] for row in below[:50])
@@ -93,12 +95,16 @@ def _find_header(rows: list[Row], spaced: bool) -> int:
         )
     odd = _text_over_numbers(below) and not _units(below) and _filled(below[0]) >= usual
     if odd and not any(recurs(below[0], j) for j in range(len(below[0]))):
-        raise DesignError(
-            f"Either line {rows[top][0]} or line {rows[top + 1][0]} could be the header, as the "
-            f"second has text where numbers follow: {listing(below[0])}. Set header= to the "
-            "line with the column names."
-        )
+        raise _two_headers(rows, top)
     return top
+
+
+def _two_headers(rows: list[Row], k: int) -> DesignError:
+    (first, _), (second, cells) = rows[k : k + 2]
+    return DesignError(
+        f"Either line {first} or line {second} ({listing(cells)}) could be the header. "
+        "Set header= to the line with the column names."
+    )
 
 
 def _text_over_numbers(rows: list[list[str]]) -> list[int]:

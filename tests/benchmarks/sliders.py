@@ -59,7 +59,7 @@ def main():
     results = {name: compare(make()) for name, make in EXPLORERS.items()}
     for name, (ours, peer) in results.items():
         print(
-            f"      {name:32} {1000 * ours:4.0f} ms, inline {1000 * peer:4.0f} ms, ratio {peer / ours:.1f}"
+            f"      {name:30} {1000 * ours:4.0f} ms, inline {1000 * peer:4.0f}: {peer / ours:.1f}"
         )
     ratios, times = (
         [peer / ours for ours, peer in results.values()],

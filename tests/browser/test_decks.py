@@ -21,7 +21,8 @@ FAULTS = r"""() => Reveal.getSlides().flatMap((slide, k) => {
             math => math.getBoundingClientRect().right > 1240),
         "nearly empty": !cells.length || cells.at(-1).getBoundingClientRect().bottom < 150,
         "raw TeX": /\$|\\[a-z]{3}/.test(text),
-        "broken mathematics": !!slide.querySelector(".mjx-noError, .mjx-merror, [style*='color: red']"),
+        "broken mathematics": !!slide.querySelector(
+            ".mjx-noError, .mjx-merror, [style*='color: red']"),
         "small type": small,
         "an open solution": [...slide.querySelectorAll("details")].some(
             fold => fold.open || fold.children.length < 2),

@@ -123,7 +123,6 @@ def test_a_drag_draws_its_latest_value_and_builds_no_backlog(page, open_lesson):
     slow = "import time; e = lesson.two_varieties(); seen = []\n"
     slow += "e.controls['r'].observe(lambda c: (seen.append(c.new), time.sleep(0.4)), 'value'); e"
     type_in(page, "lesson.two_varieties()", slow)
-    type_in(page, "plants = doe", "print('drew', len(seen), 'ending at', seen[-1])", run=False)
     handle = explorers(page).locator(".noUi-handle").first
     handle.hover()
     box = handle.bounding_box()
@@ -131,6 +130,7 @@ def test_a_drag_draws_its_latest_value_and_builds_no_backlog(page, open_lesson):
     page.mouse.move(box["x"] + 250, box["y"], steps=60)
     page.mouse.up()
     page.wait_for_timeout(1500)
+    type_in(page, "plants = doe", "print('drew', len(seen), 'ending at', seen[-1])", run=False)
     command(page, "notebook:run-cell")
     report = page.locator(".jp-OutputArea-output", has_text="ending at")
     expect(report).to_contain_text("ending at 40")
