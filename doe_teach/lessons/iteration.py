@@ -8,6 +8,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider, switches
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
+from doe_teach.teaching.simulation import indicators
 from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED
 
 _FACTORS = ["treatment", "block"]
@@ -73,10 +74,7 @@ def knock_out(figure: Figure) -> Draw:
     dr.board(right, "standard error of a difference")
     dr.label_board(right, initials[1:], initials[:-1])
     complete = doe.anova(doe.from_two_way(_TABLE), "y", _FACTORS)
-    s2, x = (
-        complete.table.at["Error", "ms"],
-        np.c_[np.eye(5).repeat(6, 0), np.tile(np.eye(6), (5, 1))],
-    )
+    s2, x = complete.table.at["Error", "ms"], indicators(5, 6)
     differences = np.eye(11)[:5, None] - np.eye(11)[:5]
 
     def draw(kept: tuple[tuple[bool, ...], ...]) -> None:

@@ -9,7 +9,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
-from doe_teach.teaching.simulation import f_point, sums_of_squares
+from doe_teach.teaching.simulation import f_point, indicators, sums_of_squares
 from doe_teach.teaching.style import BLUE, GREEN, GREY, ORANGE, RED, picture
 
 _TABLE = doe.datasets.load("barley").pivot(index="variety", columns="site", values="yield_1931")
@@ -70,7 +70,7 @@ def levels(figure: Figure) -> Draw:
     names = ["filled in,\nall df kept", "filled in,\ndf removed", "exact"]
     dr.bar_frame(right, names, "false alarms (%)", (0, 60))
     right.axhline(5, color=RED, ls="--", lw=1)
-    x = np.c_[np.eye(4).repeat(5, axis=0), np.tile(np.eye(5), (4, 1))]
+    x = indicators(4, 5)
 
     def draw(gaps: int, rng: np.random.Generator) -> None:
         seen = ~np.isin(np.arange(20), [0, 6, 12, 18, 4, 7, 13][:gaps])

@@ -11,7 +11,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
-from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED, picture
+from doe_teach.teaching.style import BLUE, GREY, INK, RED, YELLOW, picture
 
 
 def _show(figure: Figure, squares: np.ndarray, titles: list[str], size: float) -> None:
@@ -55,7 +55,7 @@ def overlay(figure: Figure) -> Draw:
     dr.board(left, "column b", "row a")
     dr.board(right, "symbol of the second", "symbol of the first", square=True)
     keys = {"pair occurs once": (BLUE, "s"), "pair repeats": (RED, "s"), "never": ("#dddddd", "s")}
-    dr.legend(figure, keys | {"a column repeats a symbol": (ORANGE, "s")})
+    dr.legend(figure, keys | {"a column repeats a symbol": (YELLOW, "s")})
 
     def draw(m: int, j: int, k: int, arithmetic: str) -> None:
         a, b = np.indices((m, m))
@@ -66,9 +66,9 @@ def overlay(figure: Figure) -> Draw:
         twice = np.any([(s[:, None] == s).sum(axis=0) > 1 for s in (first, second)], axis=0)
         pairs = np.char.add(first.astype(str), second.astype(str))
         dr.cells(
-            left, dr.tints(np.where(twice, 1, np.where(counts[first, second] > 1, 3, 0))), pairs
+            left, dr.tints(np.where(twice, 7, np.where(counts[first, second] > 1, 3, 0))), pairs
         )
-        tally = dr.tints(np.where(counts > 1, 3, int(twice.any())))
+        tally = dr.tints(np.where(counts > 1, 3, 7 * twice.any()))
         tally[counts == 0] = 0.93, 0.93, 0.93, 1
         dr.cells(right, tally)
         latin = not twice.any()
@@ -76,7 +76,12 @@ def overlay(figure: Figure) -> Draw:
         how += " (no field has 6)" if arithmetic == "finite field" and m == 6 else ""
         verdict = "both Latin" if latin else "not both Latin"
         dr.headline(left, f"steps {j % m} and {k % m} {how}: {verdict}", INK if latin else RED)
-        dr.headline(right, f"{np.count_nonzero(counts)} of {m * m} pairs" if latin else "no use")
+        dr.headline(
+            right,
+            f"{np.count_nonzero(counts)} of {m * m} pairs"
+            if latin
+            else "no use, whatever the pairs",
+        )
 
     return draw
 

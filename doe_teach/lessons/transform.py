@@ -47,7 +47,7 @@ def rotation(figure: Figure) -> Draw:
     left.axis("off")
     dr.frame(right, "along axis 1", "along axis 2", (-4, 4), (-4, 4), aspect="equal")
     dr.legend(figure, {"a block": (SKY, "o"), "the diagonal, y₁ = y₂ = y₃": (GREY, "--")})
-    view, generator = dr.seen_from(-28, 28), linalg.logm(_rotation(3)).real
+    view, generator = dr.seen_from(-40, 35), linalg.logm(_rotation(3)).real
 
     def draw(turn: float, rho: float, rng: np.random.Generator) -> None:
         spread = np.sqrt(np.maximum([1 - rho, 1 - rho, 1 + 2 * rho], 0))

@@ -10,6 +10,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider, switches
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
+from doe_teach.teaching.simulation import indicators
 from doe_teach.teaching.style import BLUE, GREY, ORANGE, RED, picture
 
 _RATS = doe.datasets.load("rats")
@@ -45,7 +46,7 @@ def sliding_weights(figure: Figure) -> Draw:
     p = [doe.anova(_RATS, "weight", _TERMS, _COUNTS**t).table.at["mother", "p"] for t in steps]
     right.plot(steps, p, color=GREY)
     right.axhline(0.01, color=RED, ls="--", lw=1)
-    x = np.c_[np.eye(4).repeat(4, axis=0), np.tile(np.eye(4), (4, 1))]
+    x = indicators(4, 4)
 
     def draw(t: float, mother: str) -> None:
         w = _COUNTS**t

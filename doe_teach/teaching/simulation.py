@@ -37,6 +37,11 @@ def f_point(df1: float, df2: float) -> float:
     return float(special.fdtri(df1, df2, 0.95))
 
 
+def indicators(m: int, r: int) -> Array:
+    """The design matrix of an m × r table read row by row: its rows' columns, then its columns'."""
+    return np.c_[np.eye(m).repeat(r, axis=0), np.tile(np.eye(r), (m, 1))]
+
+
 def orders(m: int) -> Array:
     return np.array(list(permutations(range(m))))
 
