@@ -17,7 +17,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 TASKS = {
-    "test": ["-m pytest -n auto --maxprocesses 4 --dist loadfile"],
+    "test": ["-m pytest --nbval --nbval-current-env -n auto --maxprocesses 4 --dist loadfile"],
     "browser": ["-m pytest -o addopts= -o testpaths=tests/browser"],
     "lint": ["-m ruff check", "-m ruff format --check --exclude *.ipynb", "-m mypy"],
     "refresh": ["tools/refresh.py"],

@@ -111,6 +111,13 @@ def anova(data: pd.DataFrame, response: Hashable, terms: Any, weights: Any = "eq
     )
 
 
+def block_anova(y: Array) -> pd.DataFrame:
+    """The table for a complete array with treatments as rows and blocks as columns."""
+    i, j = np.indices(y.shape).reshape(2, -1)
+    data = pd.DataFrame({"y": y.ravel(), "treatment": i, "block": j})
+    return anova(data, "y", ["treatment", "block"]).table
+
+
 def check_fit(fit: Any) -> None:
     if not isinstance(fit, Anova):
         raise DesignError(f"fit must be a result of doe.anova, not {type(fit).__name__}.")

@@ -13,7 +13,7 @@ from scipy import linalg
 
 from doe_teach.core.checks import Array, DesignError, between, listing, numbers, whole_number
 from doe_teach.core.least_squares import rounding_noise
-from doe_teach.core.result import Result, anova_table
+from doe_teach.core.result import Result, anova_table, no_f_notes
 from doe_teach.core.tidy import Plots, cell_name, read_plots
 from doe_teach.methods.anova import Anova, anova
 from doe_teach.methods.gaps import complete_layout
@@ -92,7 +92,7 @@ def missing_plots(data: pd.DataFrame, response: Hashable, factors: Any) -> Missi
     filled = anova_table(names, lines, error, total, rounding_noise(plots.y[~gaps]))
     bias = (filled["ss"] - exact.table["ss"]).iloc[:-2].clip(lower=0).rename("bias")
     note = f"Gaps: {len(x)}, each costing one error degree of freedom. Report the exact table."
-    notes = (note if len(x) else "No plot is missing.", *exact.notes[-1:] * (error[0] == 0))
+    notes = (note if len(x) else "No plot is missing.", *no_f_notes(exact.table))
     estimates = completed[gaps].reset_index(drop=True)
     rhs = rhs + offset * matrix.sum(axis=1)
     return MissingPlots(estimates, completed, matrix, rhs, exact, filled, bias, notes)

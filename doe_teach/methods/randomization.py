@@ -19,7 +19,7 @@ from doe_teach.core.checks import (
 from doe_teach.core.progress import progress
 from doe_teach.core.result import Result, no_f_notes
 from doe_teach.core.tidy import block_table
-from doe_teach.methods.anova import anova
+from doe_teach.methods.anova import block_anova
 from doe_teach.methods.enumeration import best_split, tail_share
 
 AUTO_COST, MAX_COST = 1e9, 3e10  # about a second, and about half a minute
@@ -98,12 +98,11 @@ def randomization_test(
         error = (pvalue * (1 - pvalue) / resamples) ** 0.5
         note = f"Monte Carlo: {resamples:,} draws from {size}; standard error of p {error:.2g}."
 
-    i, j = np.indices((m, r)).reshape(2, -1)
-    fit = anova(pd.DataFrame({"y": table.to_numpy().ravel(), "A": i, "B": j}), "y", ["A", "B"])
-    s_a, _, s_e, _ = fit.table["ss"]
+    fit = block_anova(table.to_numpy())
+    s_a, _, s_e, _ = fit["ss"]
     w = s_a / (s_a + s_e) if s_a + s_e > 0 else np.nan
-    f, f_pvalue = fit.table.loc["A", ["F", "p"]].tolist()
-    notes = (note, *notes, *no_f_notes(fit.table))
+    f, f_pvalue = fit.loc["treatment", ["F", "p"]].tolist()
+    notes = (note, *notes, *no_f_notes(fit))
     return RandomizationTest(f, pvalue, method, error, f_pvalue, r * (m - 1) * w, w, table, notes)
 
 

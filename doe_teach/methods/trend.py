@@ -12,7 +12,7 @@ from scipy import stats
 from doe_teach.core.checks import Array, DesignError, check_option, listing, quoted
 from doe_teach.core.result import Result, no_f_notes
 from doe_teach.core.tidy import block_table
-from doe_teach.methods.anova import anova
+from doe_teach.methods.anova import block_anova
 from doe_teach.methods.terms import as_list
 
 EXACT_TREATMENTS, EXACT_BLOCKS = 8, 200
@@ -89,9 +89,7 @@ def _positions(labels: pd.Series, levels: pd.Index, order: Sequence[Any] | None)
 
 
 def _normal(y: Array, sign: int) -> tuple[float, float, int | None, list[str]]:
-    m, r = y.shape
-    i, j = np.indices((m, r)).reshape(2, -1)
-    table = anova(pd.DataFrame({"y": y.ravel(), "A": i, "B": j}), "y", ["A", "B"]).table
+    (m, r), table = y.shape, block_anova(y)
     df, s2 = int(table.at["Error", "df"]), float(table.at["Error", "ms"])
     if s2 == 0:
         return np.nan, np.nan, df, [note.replace("no F", "no T_N") for note in no_f_notes(table)]
