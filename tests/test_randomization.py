@@ -40,7 +40,7 @@ def test_continuous_data_against_scipy():
         return sum(row.sum(axis) ** 2 for row in rows)
 
     expected = stats.permutation_test(
-        y, spread, permutation_type="samples", n_resamples=np.inf, alternative="greater"
+        list(y), spread, permutation_type="samples", n_resamples=np.inf, alternative="greater"
     )
     test = run(y)
     assert test.pvalue == approx(expected.pvalue) and test.standard_error == 0

@@ -53,7 +53,7 @@ def randomization():
 
     y, options = RNG.normal(size=(4, 4)), {"n_resamples": np.inf, "vectorized": True}
     peer = seconds(
-        lambda: stats.permutation_test(y, spread, permutation_type="samples", **options), 3
+        lambda: stats.permutation_test([*y], spread, permutation_type="samples", **options), 3
     )
     table = "doe.from_two_way(numpy.random.default_rng(0).normal(size=(4, 7)))"
     code = f"import numpy, doe_teach as doe; doe.randomization_test({table}, 'y', method='exact')"
