@@ -67,7 +67,7 @@ def numbers(name: str, values: Any, allow_nan: bool = False) -> Array:
 
 def check_squarable(name: str, values: Array) -> None:
     """Refuse values whose squares would overflow or vanish in floating point."""
-    size = np.nanmax(np.abs(values))
+    size = max(np.nanmax(values), -np.nanmin(values))
     if size > 1e140 or 0 < size < 1e-140:
         raise DesignError(f"{name} has values of size {size:.0e}; rescale it, as squares fail.")
 

@@ -37,11 +37,15 @@ def reduced_svd(columns: Array, counts: Array) -> tuple[Array, Array, Array]:
     return u[:, :rank], s[:rank], vt[:rank]
 
 
-def group_means(values: Array, counts: Array, groups: Array) -> Array:
-    """Each group's weighted mean. The second pass wins back the digits that long sums lose."""
+def group_means(values: Array, counts: Array | None, groups: Array) -> Array:
+    """Each group's mean, weighted by any counts. A second pass wins back what long sums lose."""
     sizes = np.bincount(groups, counts)
-    means = np.bincount(groups, counts * values) / sizes
-    return means + np.bincount(groups, counts * (values - means[groups])) / sizes
+
+    def average(x: Array) -> Array:
+        return np.bincount(groups, x if counts is None else counts * x) / sizes
+
+    means = average(values)
+    return means - average(means[groups] - values)
 
 
 def project(y: Array, columns: Array, counts: Array, groups: Array | None = None) -> Projection:
@@ -71,4 +75,5 @@ def centred(y: Array) -> tuple[Array, float]:
 
 def rounding_noise(y: Array) -> float:
     """The largest sum of squares that rounding alone, in the data or the fit, could produce."""
-    return float(y.size * (0.75 * EPS * np.abs(y).max() + 32 * EPS * np.ptp(y)) ** 2)
+    low, high = y.min(), y.max()
+    return float(y.size * (0.75 * EPS * max(high, -low) + 32 * EPS * (high - low)) ** 2)

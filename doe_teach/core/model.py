@@ -43,8 +43,8 @@ class Model:
         member[self.cell] = np.arange(len(self.cell))
         self.factors = [Factor(f.name, f.levels, f.codes[member]) for f in plots.factors]
         self.y, self.offset = centred(plots.y)
-        self.means = group_means(self.y, np.ones(len(self.y)), self.cell)
-        self.within = float(np.sum((self.y - self.means[self.cell]) ** 2))
+        self.means = group_means(self.y, None, self.cell)
+        self.within = float(np.sum((self.means[self.cell] - self.y) ** 2))
         self.noise = rounding_noise(plots.y)
         self._bases: dict[Term, Array] = {}
 

@@ -39,7 +39,10 @@ def _renumber(codes: Array, count: int) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Plots:
-    """A response (NaN for a lost plot), its factors, and each plot's position in the table."""
+    """A response (NaN for a lost plot), its factors, and each plot's position in the table.
+
+    Every level of every factor has at least one plot, lost or not.
+    """
 
     y: Array
     factors: tuple[Factor, ...]
@@ -48,7 +51,7 @@ class Plots:
     def observed(self) -> "Plots":
         """The plots that have a response. Every factor must still have two levels."""
         keep = ~np.isnan(self.y)
-        factors = tuple(factor.take(keep) for factor in self.factors)
+        factors = self.factors if keep.all() else tuple(f.take(keep) for f in self.factors)
         for factor in factors:
             if len(factor.levels) < 2:
                 raise DesignError(
@@ -61,10 +64,12 @@ class Plots:
     def lost_levels(self) -> list[str]:
         """The levels whose every plot is lost, in words."""
         seen = ~np.isnan(self.y)
+        if seen.all():
+            return []
         return [
             f"{f.name}={level}"
             for f in self.factors
-            for level in f.levels[~_renumber(_where(f.codes, seen), len(f.levels))[1]]
+            for level in f.levels[~_renumber(f.codes[seen], len(f.levels))[1]]
         ]
 
 
@@ -104,6 +109,8 @@ def read_plots(data: pd.DataFrame, response: Hashable, names: Sequence[Hashable]
         raise DesignError(f"A column is used twice in {used}; give each role its own column.")
     keep = np.ones(len(y), dtype=bool)
     for factor in factors:
+        if factor.codes.min() >= 0:
+            continue
         keep &= factor.codes >= 0
         unlabelled = (factor.codes < 0) & ~np.isnan(y)
         if unlabelled.any():

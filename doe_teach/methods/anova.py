@@ -96,17 +96,16 @@ def anova(data: pd.DataFrame, response: Hashable, terms: Any, weights: Any = "eq
 
     lines = [model.test(term) for term in progress(parsed, "Testing the terms")]
     table = _table(model, list(labelled), lines)
-    fitted, residuals = np.full((2, len(data)), np.nan)
-    by_plot = model.full.fitted[model.cell]
-    fitted[plots.positions] = by_plot + model.offset
-    residuals[plots.positions] = model.y - by_plot if table.at["Error", "ss"] else 0
+    fitted = model.full.fitted[model.cell]
+    residuals = model.y - fitted if table.at["Error", "ss"] else np.zeros(len(fitted))
+    fitted += model.offset
     bare = not isinstance(weights, str | pd.Series | pd.DataFrame)
     return Anova(
         response,
         table,
         anova_notes(model, table, planned, len(data), bare),
-        pd.Series(fitted, data.index, name="fitted", copy=False),
-        pd.Series(residuals, data.index, name="residual", copy=False),
+        _by_row("fitted", fitted, plots, data.index),
+        _by_row("residual", residuals, plots, data.index),
         model,
     )
 
@@ -121,6 +120,14 @@ def block_anova(y: Array) -> pd.DataFrame:
 def check_fit(fit: Any) -> None:
     if not isinstance(fit, Anova):
         raise DesignError(f"fit must be a result of doe.anova, not {type(fit).__name__}.")
+
+
+def _by_row(name: str, values: Array, plots: Plots, index: pd.Index) -> pd.Series:
+    """The observed plots' values on the rows of the user's table, with NaN on the others."""
+    if len(values) < len(index):
+        observed, values = values, np.full(len(index), np.nan)
+        values[plots.positions] = observed
+    return pd.Series(values, index, name=name, copy=False)
 
 
 def _table(model: Model, labels: Sequence[Hashable], lines: Sequence[Line]) -> pd.DataFrame:
