@@ -27,7 +27,12 @@ def save_table(table: pd.DataFrame, path: str | Path, overwrite: bool = False) -
         table = table.reset_index()
     body = table.astype(object).where(table.notna(), None).to_numpy().tolist()
     rows = [[str(name) for name in table.columns], *body]
-    content = _csv(rows) if path.suffix.lower() == ".csv" else _xlsx(rows)
+    write_file(path, _csv(rows) if path.suffix.lower() == ".csv" else _xlsx(rows), overwrite)
+    return path
+
+
+def write_file(path: Path, content: bytes, overwrite: bool) -> None:
+    """Write a user's file. An existing one is kept unless ``overwrite`` is true."""
     try:
         if overwrite and path.exists():
             _replace(path.resolve(), content)
@@ -40,7 +45,6 @@ def save_table(table: pd.DataFrame, path: str | Path, overwrite: bool = False) -
         ) from None
     except OSError as error:
         raise DesignError(f"Cannot write {path}: {error.strerror}.") from None
-    return path
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from doe_teach.core.checks import DesignError
+from doe_teach.files.write import write_file
 
 P = ParamSpec("P")
 
@@ -109,11 +110,7 @@ class Picture:
         """Write the picture as a PNG file."""
         if Path(path).suffix.lower() != ".png":
             raise DesignError(f"A picture is saved as PNG; end {path} in .png.")
-        try:
-            with open(path, "wb" if overwrite else "xb") as file:
-                file.write(self.png)
-        except FileExistsError:
-            raise DesignError(f"{path} exists and was kept. Pass overwrite=True.") from None
+        write_file(Path(path), self.png, overwrite)
 
 
 def alt_text(function: Callable[..., Any]) -> str:
