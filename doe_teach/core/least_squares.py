@@ -45,7 +45,7 @@ def group_means(values: Array, counts: Array | None, groups: Array) -> Array:
         return np.bincount(groups, x if counts is None else counts * x) / sizes
 
     means = average(values)
-    return means - average(means[groups] - values)
+    return means - average(means[groups] - values)  # in this order NumPy reuses the temporary
 
 
 def project(y: Array, columns: Array, counts: Array, groups: Array | None = None) -> Projection:

@@ -51,15 +51,18 @@ class Plots:
     def observed(self) -> "Plots":
         """The plots that have a response. Every factor must still have two levels."""
         keep = ~np.isnan(self.y)
-        factors = self.factors if keep.all() else tuple(f.take(keep) for f in self.factors)
-        for factor in factors:
+        seen = self
+        if not keep.all():
+            factors = tuple(factor.take(keep) for factor in self.factors)
+            seen = Plots(self.y[keep], factors, self.positions[keep])
+        for factor in seen.factors:
             if len(factor.levels) < 2:
                 raise DesignError(
                     f"Column {factor.name!r} has only one level with a response "
                     f"({quoted(factor.levels[0])}), so there is nothing to compare. "
                     "Leave it out, or add data."
                 )
-        return Plots(_where(self.y, keep), factors, _where(self.positions, keep))
+        return seen
 
     def lost_levels(self) -> list[str]:
         """The levels whose every plot is lost, in words."""
@@ -69,7 +72,7 @@ class Plots:
         return [
             f"{f.name}={level}"
             for f in self.factors
-            for level in f.levels[~_renumber(f.codes[seen], len(f.levels))[1]]
+            for level in f.levels[np.bincount(f.codes[seen], minlength=len(f.levels)) == 0]
         ]
 
 

@@ -34,7 +34,7 @@ def _number(cell: str, decimal: str) -> float | None:
         cell = cell.translate(_PLAIN)
     if not _NUMBERS[decimal].fullmatch(cell) or _CODE.fullmatch(cell):
         return None
-    try:
+    try:  # translating costs several times as much as parsing, and is seldom needed
         return float(cell if decimal == "." else cell.translate(_GROUPING[decimal]))
     except ValueError:  # the thousands are grouped
         return float(cell.translate(_GROUPING[decimal]))
