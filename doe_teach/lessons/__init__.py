@@ -1,1 +1,1 @@
-"""The pictures, explorers and exercise answers of each lesson, one module to a lesson."""
+"""The pictures, explorers and exercise answers of each lesson, in a module of its own."""

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import doe_teach as doe
+from doe_teach.lessons.tables import barley_table
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
@@ -11,13 +12,11 @@ from doe_teach.teaching.explorer import Draw, explorer
 from doe_teach.teaching.simulation import block_f, f_point, one_way_f
 from doe_teach.teaching.style import BLUE, INK, ORANGE, picture
 
-_BARLEY = doe.datasets.load("barley")
-
 
 @picture
 def parts(figure: Figure) -> None:
     """The barley table less its mean, as the sum of variety effects, site effects and residuals."""
-    table = _BARLEY.pivot(index="variety", columns="site", values="yield_1931")
+    table = barley_table()
     y = table.to_numpy() - table.to_numpy().mean()
     rows, columns = y.mean(1, keepdims=True) + 0 * y, y.mean(0) + 0 * y
     pieces = {"data − mean": y, "= varieties": rows, "+ sites": columns}
@@ -87,7 +86,9 @@ def what_blocks_buy(figure: Figure) -> Draw:
 
 
 def _f_1932(*terms: str) -> float:
-    return float(doe.anova(_BARLEY, "yield_1932", terms).table.at["variety", "F"])
+    return float(
+        doe.anova(doe.datasets.load("barley"), "yield_1932", terms).table.at["variety", "F"]
+    )
 
 
 _GAMMA = np.array([-2, 0, 2])

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import doe_teach as doe
+from doe_teach.lessons.tables import loom_means
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider
 from doe_teach.teaching.exercise import checker, value
@@ -16,7 +17,7 @@ from doe_teach.teaching.style import BLUE, GREEN, GREY, INK, ORANGE, RED, pictur
 def looms(figure: Figure) -> None:
     """Mean breaks for two wools at three tensions. Changing one factor at a time stops at 24.0,
     and never tries the best cell, 18.8."""
-    means = doe.datasets.load("warp_breaks").pivot_table("breaks", "wool", "tension")[[*"LMH"]]
+    means = loom_means()
     notes = [
         ["start", "keep this", "a little worse"],
         ["never tried", "worse, so stop", "never tried"],
@@ -37,11 +38,10 @@ def one_at_a_time(figure: Figure) -> Draw:
     (ax,) = dr.panels(figure, 1)
     dr.frame(ax, "factor A", "factor B", (-3.4, 3.4), (-3.4, 3.4))
     dr.legend(figure, {"start": (ORANGE, "s"), "best A, then best B": BLUE, "summit": (RED, "*")})
-    turn = np.linspace(0, 2 * np.pi, 100)
 
     def draw(tilt: float) -> None:
         shape = np.array([[1, -tilt], [-tilt, 1]])
-        ring = np.linalg.solve(np.linalg.cholesky(shape).T, [np.cos(turn), np.sin(turn)])
+        ring = dr.ellipse(shape)
         for radius in np.arange(0.4, 4.5, 0.5):
             ax.plot(*(radius * ring), color=GREY, lw=1)
         path = -2.8 * np.array([[1, 1], [tilt, 1], [tilt, tilt**2]])

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from scipy import special, stats
 
 import doe_teach as doe
+from doe_teach.lessons.tables import barley_table
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
@@ -97,8 +98,7 @@ def levels(figure: Figure) -> Draw:
 
 
 def _barley_1932() -> np.ndarray:
-    barley = doe.datasets.load("barley")
-    return barley.pivot(index="variety", columns="site", values="yield_1932").to_numpy()
+    return barley_table("yield_1932").to_numpy()
 
 
 def _variance(b: list[float], m: int) -> float:

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 import doe_teach as doe
 from doe_teach.teaching import drawing as dr
+from doe_teach.teaching import simulation
 from doe_teach.teaching.controls import slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
@@ -90,7 +91,7 @@ def indicators(figure: Figure) -> None:
     """The design matrix of three treatments in three blocks: a column of ones, and six columns of
     zeros and ones that mark each treatment and each block."""
     i, j = np.indices((3, 3)).reshape(2, -1)
-    x, ax = np.c_[np.ones(9), np.eye(3)[i], np.eye(3)[j]], figure.subplots()
+    x, ax = np.c_[np.ones(9), simulation.indicators(3, 3)], figure.subplots()
     dr.board(ax)
     plots = [f"treatment {a + 1}, block {b + 1}" for a, b in zip(i, j, strict=True)]
     dr.label_board(ax, plots, ["1", "t₁", "t₂", "t₃", "v₁", "v₂", "v₃"])

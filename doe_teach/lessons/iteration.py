@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import doe_teach as doe
+from doe_teach.lessons.tables import barley_table
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider, switches
 from doe_teach.teaching.exercise import checker, value
@@ -12,7 +13,7 @@ from doe_teach.teaching.simulation import indicators
 from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED
 
 _FACTORS = ["treatment", "block"]
-_TABLE = doe.datasets.load("barley").pivot(index="variety", columns="site", values="yield_1931")
+_TABLE = barley_table()
 _PAIRS = {
     "apart (Snedecor)": doe.from_two_way([[6, 5, 4], [15, None, 8], [None, 15, 12]]),
     "in one treatment": doe.from_two_way([[6, 5, 4], [15, 12, 8], [None, None, 12]]),
@@ -33,12 +34,11 @@ def zigzag(figure: Figure) -> Draw:
     right.set_yticks([1e-5, 1e-3, 1e-1, 10], ["0.00001", "0.001", "0.1", "10"])
     right.minorticks_off()
     exact = {name: doe.missing_plots(data, "y", _FACTORS) for name, data in _PAIRS.items()}
-    turn = np.linspace(0, 2 * np.pi, 80)
 
     def draw(x1: int, x2: int, gaps: str) -> None:
         best, matrix = exact[gaps].estimates["y"].to_numpy(), exact[gaps].matrix
         run = doe.iterate_missing_plots(_PAIRS[gaps], "y", _FACTORS, [x1, x2], max_sweeps=5)
-        ring = np.linalg.solve(np.linalg.cholesky(matrix).T, [np.cos(turn), np.sin(turn)])
+        ring = dr.ellipse(matrix)
         away = run.history[:5] - best
         for radius in np.sqrt(np.sum(away @ matrix * away, axis=1)):
             left.plot(*(best[:, None] + radius * ring), color=GREY, lw=1)

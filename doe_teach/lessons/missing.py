@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import doe_teach as doe
+from doe_teach.lessons.tables import barley_table
 from doe_teach.methods.missing import MissingPlots
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider
@@ -12,7 +13,7 @@ from doe_teach.teaching.explorer import Draw, explorer
 from doe_teach.teaching.simulation import f_point, indicators, sums_of_squares
 from doe_teach.teaching.style import BLUE, GREEN, GREY, ORANGE, RED, picture
 
-_TABLE = doe.datasets.load("barley").pivot(index="variety", columns="site", values="yield_1931")
+_TABLE = barley_table()
 _GAP = np.zeros((5, 6), dtype=bool)
 _GAP[1, 5] = True
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import doe_teach as doe
+from doe_teach.lessons.tables import maize_pairs
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider
 from doe_teach.teaching.exercise import checker, value
@@ -14,7 +15,7 @@ from doe_teach.teaching.explorer import Draw, explorer
 from doe_teach.teaching.simulation import all_totals, block_f, f_point, orders
 from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED, SKY, picture
 
-_PAIRS = doe.datasets.load("maize")["height"].to_numpy().reshape(15, 2).T
+_PAIRS = maize_pairs()
 
 
 def _every_f(y: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
-from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED, SKY, picture
+from doe_teach.teaching.style import BLUE, GREY, INK, ORANGE, RED, picture
 
 _LESSONS = {  # number: name, place on the map, colour, the lessons that it builds on
     1: ("One-way", 0, 1, 0, []),
@@ -67,7 +67,7 @@ def two_varieties(figure: Figure) -> Draw:
             left.plot([i - 0.3, i + 0.3], [y[:, i].mean()] * 2, color=GREY)
         dr.headline(left, f"this trial: {y[:, 1].mean() - y[:, 0].mean():+.1f}")
         differences = rng.normal(1, sigma * np.sqrt(2 / r), 4000)
-        dr.histogram(right, differences, SKY, bins=42)
+        dr.histogram(right, differences, bins=42)
         heights, edges = np.histogram(differences, 18, (-6, 0))
         right.stairs(heights / 4000 * 3, edges, fill=True, color=RED)
         right.axvline(1, color=INK, ls="--")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import linalg, stats
 
-import doe_teach as doe
+from doe_teach.lessons.tables import barley_table, maize_pairs
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import choice, slider
 from doe_teach.teaching.exercise import checker, value
@@ -69,8 +69,7 @@ def rotation(figure: Figure) -> Draw:
 def any_rotation(figure: Figure) -> Draw:
     """Six sites as points in the plane of contrasts. Spinning the axes leaves F as it is."""
     left, right = dr.panels(figure, 1, 1.3)
-    barley = doe.datasets.load("barley").pivot(index="variety", columns="site", values="yield_1931")
-    x = linalg.helmert(3) @ barley.loc[["Manchuria", "Svansota", "Trebi"]].to_numpy()
+    x = linalg.helmert(3) @ barley_table().loc[["Manchuria", "Svansota", "Trebi"]].to_numpy()
     dr.frame(left, "Helmert's x*₁", "Helmert's x*₂", (-50, 50), (-50, 35), aspect="equal")
     for point in x.T:
         left.plot(*np.c_[point, x.mean(1)], color=ORANGE, lw=1.5)
@@ -135,11 +134,7 @@ check = checker(
         4.0, (7, "The covariances count too."), (8, "That is for the first m − 1 coordinates.")
     ),
     paired=lambda: value(
-        stats.ttest_rel(*_maize()).statistic ** 2,
-        (stats.ttest_ind(*_maize()).statistic ** 2, "That ignores the pairing."),
+        stats.ttest_rel(*maize_pairs()).statistic ** 2,
+        (stats.ttest_ind(*maize_pairs()).statistic ** 2, "That ignores the pairing."),
     ),
 )
-
-
-def _maize() -> np.ndarray:
-    return doe.datasets.load("maize")["height"].to_numpy().reshape(15, 2).T

@@ -6,13 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import doe_teach as doe
+from doe_teach.lessons.tables import loom_means
 from doe_teach.teaching import drawing as dr
 from doe_teach.teaching.controls import slider, switches
 from doe_teach.teaching.exercise import checker, value
 from doe_teach.teaching.explorer import Draw, explorer
 from doe_teach.teaching.style import BLUE, GREEN, GREY, INK, ORANGE, RED
 
-_MEANS = doe.datasets.load("warp_breaks").pivot_table("breaks", "wool", "tension")[[*"LMH"]]
+_MEANS = loom_means()
 
 
 @explorer(

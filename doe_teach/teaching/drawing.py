@@ -89,32 +89,26 @@ def written(values: Array, pattern: str = "{:.1f}") -> list[list[str]]:
     ]
 
 
-def histogram(
-    ax: Axes, values: Array, colour: str = SKY, fill: bool = True, bins: int = 48
-) -> None:
+def histogram(ax: Axes, values: Array, bins: int = 48) -> None:
     """A density over the axes' range. Values beyond the range still count in the total."""
     counts, edges = np.histogram(values, bins, ax.get_xlim())
     heights = np.repeat(counts / len(values) / (edges[1] - edges[0]), 2)
-    outline = np.repeat(edges, 2), np.r_[0, heights, 0]
-    if fill:
-        ax.fill(*outline, color=colour, linewidth=0)
-    else:
-        ax.plot(*outline, color=colour)
+    ax.fill(np.repeat(edges, 2), np.r_[0, heights, 0], color=SKY, linewidth=0)
 
 
-def bars(ax: Axes, heights: Any, colours: Any, pattern: str = "", start: float = 0) -> None:
-    """Bars at start, start + 1, …, with their values written above if there is a pattern."""
+def bars(ax: Axes, heights: Any, colours: Any, pattern: str) -> None:
+    """Bars at 0, 1, …, with their values written above."""
     tops = np.asarray(heights, dtype=float)
     boxes = [
         [(x - 0.38, 0), (x - 0.38, top), (x + 0.38, top), (x + 0.38, 0)]
         for x, top in enumerate(np.nan_to_num(tops))
     ]
-    ax.add_collection(PolyCollection(list(np.add(boxes, [start, 0])), facecolors=colours))
+    ax.add_collection(PolyCollection(boxes, facecolors=colours))
     low, high = ax.get_ylim()
     for x, (top, label) in enumerate(zip(tops, written(tops[None], pattern)[0], strict=True)):
         if label:
             y = min(max(np.nan_to_num(top), 0), high - 0.09 * (high - low))
-            ax.text(start + x, y, label, ha="center", va="bottom")
+            ax.text(x, y, label, ha="center", va="bottom")
 
 
 def bar_frame(ax: Axes, names: Sequence[str], y: str, ylim: Limits, x: str = "") -> None:
@@ -128,6 +122,12 @@ def arrow(ax: Axes, tail: Any, tip: Any, colour: str, label: str = "") -> None:
         beyond = 14 * np.subtract(tip, tail) / np.hypot(*np.subtract(tip, tail))
         place: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
         ax.annotate(label, tuple(tip), tuple(beyond), color=colour, size=17, **place)
+
+
+def ellipse(matrix: Array) -> Array:
+    """The points x with x′ · matrix · x = 1, as two rows of coordinates."""
+    turn = np.linspace(0, 2 * np.pi, 100)
+    return np.linalg.solve(np.linalg.cholesky(matrix).T, [np.cos(turn), np.sin(turn)])
 
 
 def seen_from(azimuth: float, elevation: float) -> Array:

@@ -30,14 +30,14 @@ Judge = Callable[[Any], str | None]
 """Returns None for a right answer, and otherwise what seems to have gone wrong."""
 
 
-def value(right: Any, *slips: tuple[Any, str], tolerance: float = 0.005) -> Judge:
+def value(right: Any, *slips: tuple[Any, str]) -> Judge:
     """A judge for a number or a list of them, which knows some likely wrong answers.
 
     The tolerance is relative: three significant digits always pass. Whole numbers must be exact.
     """
     target = np.asarray(right)
 
-    def near(given: Any, other: Any, within: float = tolerance) -> bool:
+    def near(given: Any, other: Any, within: float = 0.005) -> bool:
         slack = 0 if target.dtype.kind in "iu" else within
         return bool(np.allclose(given, other, rtol=slack, atol=1e-9))
 
